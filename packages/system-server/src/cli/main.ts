@@ -1,0 +1,6 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+
+const program = new Command('nodebinder').description("Android's service model for Node.js");
+
+await program.parseAsync();

@@ -1,0 +1,58 @@
+// Builds dist/: the three packages bundled with shared chunks, and their type declarations.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+const entryPoints = {
+  index: 'packages/client-sdk/src/index.ts',
+  server: 'packages/system-server/src/index.ts',
+  aidl: 'packages/aidl-codegen/src/index.ts',
+  cli: 'packages/system-server/src/cli/main.ts',
+};
+
+function bundle() {
+  return build({
+    absWorkingDir: root,
+    entryPoints,
+    outdir: dist,
+    bundle: true,
+    // Shared chunks give the app host and the app's own code one copy of the SDK.
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies),
+    sourcemap: true,
+    logLevel: 'warning',
+  });
+}
+
+function emitDeclarations() {
+  const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
+  execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], {
+    cwd: root,
+    stdio: 'inherit',
+  });
+
+  // The workspace packages are not published, so their names become relative paths.
+  const types = join(dist, 'types');
+  for (const name of readdirSync(types, { recursive: true }).filter((file) => file.endsWith('.d.ts'))) {
+    const file = join(types, name);
+    const text = readFileSync(file, 'utf8').replace(
+      /(?<=['"])@nodebinder\/([\w-]+)(?:\/(\w+))?(?=['"])/g,
+      (_, workspace, entry = 'index') => relative(dirname(file), join(types, workspace, 'src', `${entry}.js`)),
+    );
+    writeFileSync(file, text);
+  }
+}
+
+rmSync(dist, { recursive: true, force: true });
+await bundle();
+emitDeclarations();
