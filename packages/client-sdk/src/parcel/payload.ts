@@ -1,0 +1,75 @@
+import type { IBinder } from '../binder/ibinder.ts';
+import { TransactionTooLargeException } from '../errors/exceptions.ts';
+import { DEFAULT_MAX_TRANSACTION_BYTES, FORWARDING_ALLOWANCE_BYTES } from '../wire/limits.ts';
+import type { WireValue } from '../wire/wire-value.ts';
+
+/** The first element of an array that spells out a value msgpack cannot hold exactly. */
+export const Tag = {
+  Undefined: 0,
+  NegativeZero: 1,
+  Utf16: 2,
+  Blob: 3,
+  Binder: 4,
+  BigInt: 5,
+  Array: 6,
+  Object: 7,
+  NullPrototypeObject: 8,
+  Map: 9,
+  Set: 10,
+  Date: 11,
+  Binary: 12,
+  Parcelable: 13,
+} as const;
+
+/** Stands in for a table until its first entry, as most parcels have none. */
+export const NONE: readonly never[] = Object.freeze([]);
+
+// A parcel does not know which link will carry it, so it stops at the largest limit of any in this process.
+let largestLimit = DEFAULT_MAX_TRANSACTION_BYTES;
+
+export function allowTransactionsOf(bytes: number): void {
+  largestLimit = Math.max(largestLimit, bytes);
+}
+
+export function tooLarge(size: string, limit: number): TransactionTooLargeException {
+  return new TransactionTooLargeException(
+    `The transaction holds ${size} bytes and the limit is ${limit}. ` +
+      'Send it in parts or through a ParcelFileDescriptor, or raise maxTransactionBytes.',
+  );
+}
+
+/** What a parcel holds. The functions of encode.ts and decode.ts work on it. */
+export class Payload {
+  /** @internal */
+  values: WireValue[] = [];
+  /** @internal Binders and large byte arrays; `values` refers to them by index. */
+  binders: readonly IBinder[] = NONE;
+  /** @internal */
+  blobs: readonly Uint8Array[] = NONE;
+  /** @internal The hash of the interface descriptor, or 0. */
+  token = 0;
+  /** @internal A lower bound on the bytes written. */
+  size = 0;
+  /** @internal How many containers enclose the value being written or read. */
+  depth = 0;
+  /** @internal How many table entries nested parcelables have taken while reading. */
+  claimed = 0;
+
+  /** @internal Counts bytes before they are copied, so that an oversize value is never buffered. */
+  spend(bytes: number): void {
+    this.size += bytes;
+    if (this.size > largestLimit + FORWARDING_ALLOWANCE_BYTES) throw tooLarge(`at least ${this.size}`, largestLimit);
+  }
+
+  /** @internal */
+  addBinder(binder: IBinder): number {
+    if (this.binders === NONE) this.binders = [];
+    return (this.binders as IBinder[]).push(binder) - 1;
+  }
+
+  /** @internal */
+  addBlob(blob: Uint8Array): number {
+    if (this.blobs === NONE) this.blobs = [];
+    return (this.blobs as Uint8Array[]).push(blob) - 1;
+  }
+}
