@@ -1,0 +1,38 @@
+import { Loader } from '../model/loader.ts';
+import { type AidlFile, withNested } from '../model/model.ts';
+import { Names } from '../model/names.ts';
+import type { Reporter } from '../source/diagnostics.ts';
+import { Constants } from './constants.ts';
+import { checkCycles, checkGuarantees } from './containment.ts';
+import { checkDeclaration } from './declarations.ts';
+
+export interface Analysis {
+  /** The inputs and all that they import. Complete only if no error was reported. */
+  readonly files: readonly AidlFile[];
+  /** The folders in which imports were sought. */
+  readonly roots: readonly string[];
+}
+
+/** `supplied` names the parcelables that the user has a class for. */
+export function analyse(
+  paths: readonly string[],
+  roots: readonly string[],
+  supplied: ReadonlySet<string>,
+  reporter: Reporter,
+): Analysis {
+  const loader = new Loader(roots, reporter);
+  const names = new Names(loader, supplied, reporter);
+  const context = { reporter, names, constants: new Constants(names, reporter) };
+  for (const path of paths) loader.addInput(path);
+
+  // Checking a file appends those that it refers to, which this loop then reaches.
+  for (const file of loader.files) {
+    names.visibleIn(file);
+    for (const declaration of withNested(file.declarations)) checkDeclaration(context, declaration);
+  }
+
+  const declarations = loader.files.flatMap((file) => withNested(file.declarations));
+  checkCycles(declarations, reporter);
+  for (const declaration of declarations) checkGuarantees(declaration, reporter);
+  return { files: loader.files, roots: loader.roots };
+}

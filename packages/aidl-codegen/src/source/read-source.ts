@@ -1,0 +1,45 @@
+import { isUtf8 } from 'node:buffer';
+import { readFileSync, statSync } from 'node:fs';
+import type { Reporter } from './diagnostics.ts';
+import { SourceFile } from './source-file.ts';
+
+const MAX_FILE_BYTES = 1024 * 1024;
+
+/** Reads a file in whatever encoding an editor saved it. Returns nothing, having said why, if it cannot. */
+export function readSource(path: string, reporter: Reporter): SourceFile | undefined {
+  let bytes: Buffer;
+  try {
+    const stats = statSync(path);
+    if (!stats.isFile()) return reporter.fileError(path, 'this is not a regular file', 'name an .aidl file');
+    if (stats.size > MAX_FILE_BYTES) {
+      const message = `the file has ${stats.size} bytes, over the limit of ${MAX_FILE_BYTES}`;
+      return reporter.fileError(path, message, 'move some of its types into files of their own');
+    }
+    bytes = readFileSync(path);
+  } catch (error) {
+    return reporter.fileError(path, `cannot read the file: ${(error as Error).message}`, 'check its permissions');
+  }
+
+  const encoding = detectEncoding(bytes);
+  // Without `stream`, some Node releases read Windows-1252 as Latin-1 and lose its quotes and dashes.
+  const decoder = new TextDecoder(encoding);
+  const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
+  const source = new SourceFile(path, text.replace(/\r\n?/g, '\n'));
+  if (encoding === 'windows-1252') {
+    const start = source.text.search(/\P{ASCII}/u);
+    reporter.warning(
+      { source, start, end: start + 1 },
+      'the file is not UTF-8, so its comments were read as Windows-1252',
+      'save it as UTF-8 if they look wrong in the output',
+    );
+  }
+  return source;
+}
+
+function detectEncoding(bytes: Buffer): string {
+  const [first, second] = bytes;
+  // Every AIDL file starts with an ASCII character, so UTF-16 shows even without a byte-order mark.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return isUtf8(bytes) || (first === 0xef && second === 0xbb) ? 'utf-8' : 'windows-1252';
+}
