@@ -1,4 +1,11 @@
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
+export { Bundle } from './content/bundle.ts';
+export { ComponentName } from './content/component-name.ts';
+export { Intent } from './content/intent.ts';
+export { IntentFilter } from './content/intent-filter.ts';
+export { PatternMatcher } from './content/pattern-matcher.ts';
+export { PersistableBundle } from './content/persistable-bundle.ts';
+export { Uri } from './content/uri.ts';
 export * from './errors/exceptions.ts';
 export { OpaqueParcelable } from './parcel/nested.ts';
 export { Parcel } from './parcel/parcel.ts';
