@@ -1,4 +1,6 @@
+export { Binder, type CallingIdentityToken } from './binder/binder.ts';
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
+export { RemoteCallbackList } from './binder/remote-callback-list.ts';
 export { Bundle } from './content/bundle.ts';
 export { ComponentName } from './content/component-name.ts';
 export { Intent } from './content/intent.ts';

@@ -1,4 +1,15 @@
+import { describe } from '../errors/describe.ts';
+import { IllegalArgumentException } from '../errors/exceptions.ts';
 import type { Parcel } from '../parcel/parcel.ts';
+import { Payload } from '../parcel/payload.ts';
+
+// Our own methods have symbols for names, because a stub's methods may have any other.
+/** @internal */
+export const CALL: unique symbol = Symbol('call');
+/** @internal */
+export const SEND: unique symbol = Symbol('send');
+/** @internal */
+export const REFERENT: unique symbol = Symbol('referent');
 
 export interface CallOptions {
   /** Aborting rejects the call with the signal's reason, and fires `Binder.getCallSignal()` in the service. */
@@ -27,19 +38,20 @@ export abstract class IBinder {
    * Resolves to false if the binder does not know `code`, and rejects if it throws. A one-way call resolves once it
    * has left this process and the receiver has room for more.
    */
-  abstract transact(
-    code: number,
-    data: Parcel,
-    reply?: Parcel | null,
-    flags?: number,
-    options?: CallOptions,
-  ): Promise<boolean>;
+  transact(code: number, data: Parcel, reply?: Parcel | null, flags = 0, options?: CallOptions): Promise<boolean> {
+    const mistake = findMistake(code, data, reply);
+    if (mistake !== null)
+      return Promise.reject(new IllegalArgumentException(`transact(code, data, reply): ${mistake}.`));
+    return flags & IBinder.FLAG_ONEWAY
+      ? this[SEND](code, data, options).then(() => true)
+      : this[CALL](code, data, copyReply, options, reply);
+  }
 
   /**
    * @internal A two-way call on one promise, for generated code. `readReply` is given the reply, or null if the
    * binder does not know `code`, and `context`; what it returns or throws settles the promise.
    */
-  abstract call<T, C = undefined>(
+  abstract [CALL]<T, C = undefined>(
     code: number,
     data: Parcel,
     readReply: (reply: Parcel | null, context: C) => T,
@@ -48,7 +60,12 @@ export abstract class IBinder {
   ): Promise<T>;
 
   /** @internal A one-way call. Calls that leave together share their promise. */
-  abstract send(code: number, data: Parcel, options?: CallOptions): Promise<void>;
+  abstract [SEND](code: number, data: Parcel, options?: CallOptions): Promise<void>;
+
+  /** @internal What is sent when this binder is written to a parcel. */
+  [REFERENT](): IBinder {
+    return this;
+  }
 
   abstract getInterfaceDescriptor(): Promise<string | null>;
   abstract queryLocalInterface(descriptor: string): IInterface | null;
@@ -64,4 +81,18 @@ export abstract class IBinder {
 
 export function isBinder(value: unknown): value is IBinder {
   return value instanceof IBinder;
+}
+
+function findMistake(code: number, data: unknown, reply: unknown): string | null {
+  const isSystemCode = code === IBinder.PING_TRANSACTION || code === IBinder.INTERFACE_TRANSACTION;
+  const isUserCode = Number.isInteger(code) && code >= 1 && code <= IBinder.LAST_CALL_TRANSACTION;
+  if (!isUserCode && !isSystemCode) return `code must be from 1 to 0xffffff, not ${describe(code)}`;
+  if (!(data instanceof Payload)) return `data must be a Parcel, not ${describe(data)}`;
+  if (reply != null && !(reply instanceof Payload)) return `reply must be a Parcel or null, not ${describe(reply)}`;
+  return null;
+}
+
+function copyReply(received: Parcel | null, reply: Parcel | null | undefined): boolean {
+  if (received !== null) reply?.take(received);
+  return received !== null;
 }

@@ -1,6 +1,7 @@
 // Checks a value of a known type and turns it into a wire value. decode.ts is the mirror.
 import { isBinder } from '../binder/ibinder.ts';
 import { MAX_DEPTH, MIN_BLOB_BYTES } from '../wire/limits.ts';
+import { allocate } from '../wire/memory.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 import { type Payload, Tag } from './payload.ts';
 import { badParcel, within, wrongValue } from './value-errors.ts';
@@ -47,7 +48,7 @@ export function encodeBytes(payload: Payload, value: unknown): WireValue {
   if (!(value instanceof Uint8Array)) throw wrongValue('a Uint8Array', value);
   payload.spend(value.length);
   if (value.length < MIN_BLOB_BYTES) return new Uint8Array(value);
-  const blob = new Uint8Array(Buffer.allocUnsafeSlow(value.length).buffer);
+  const blob = allocate(value.length);
   blob.set(value);
   return [Tag.Blob, payload.addBlob(blob)];
 }

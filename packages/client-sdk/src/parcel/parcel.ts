@@ -1,5 +1,6 @@
 import type { IBinder, IInterface } from '../binder/ibinder.ts';
 import { IllegalArgumentException, SecurityException, TransactionTooLargeException } from '../errors/exceptions.ts';
+import { NONE } from '../wire/memory.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 import * as decode from './decode.ts';
 import { decodeValue } from './decode-value.ts';
@@ -8,7 +9,7 @@ import { encodeValue } from './encode-value.ts';
 import { interfaceToken } from './interface-token.ts';
 import { decodeParcelable, encodeParcelable } from './nested.ts';
 import type { Parcelable, ParcelableCreator } from './parcelable.ts';
-import { NONE, Payload } from './payload.ts';
+import { Payload } from './payload.ts';
 import { propertyStep, within } from './value-errors.ts';
 
 /**

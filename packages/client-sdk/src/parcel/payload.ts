@@ -1,6 +1,7 @@
 import type { IBinder } from '../binder/ibinder.ts';
 import { TransactionTooLargeException } from '../errors/exceptions.ts';
 import { DEFAULT_MAX_TRANSACTION_BYTES, FORWARDING_ALLOWANCE_BYTES } from '../wire/limits.ts';
+import { NONE } from '../wire/memory.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 
 /** The first element of an array that spells out a value msgpack cannot hold exactly. */
@@ -20,9 +21,6 @@ export const Tag = {
   Binary: 12,
   Parcelable: 13,
 } as const;
-
-/** Stands in for a table until its first entry, as most parcels have none. */
-export const NONE: readonly never[] = Object.freeze([]);
 
 // A parcel does not know which link will carry it, so it stops at the largest limit of any in this process.
 let largestLimit = DEFAULT_MAX_TRANSACTION_BYTES;

@@ -1,0 +1,23 @@
+import type { Parcel } from '../parcel/parcel.ts';
+import { type Binder, DISPATCH } from './binder.ts';
+import { runAs, type ServedCall } from './current-call.ts';
+import { IBinder } from './ibinder.ts';
+import { SystemBinder } from './system-binder.ts';
+
+/** Runs a received transaction under its caller's identity. Throws if the parcel could not be read. */
+export function serve(call: ServedCall, binder: Binder, code: number, data: Parcel, reply: Parcel): unknown {
+  data.readException();
+  const flags = call.oneway ? IBinder.FLAG_ONEWAY : 0;
+  if (binder instanceof SystemBinder || code > IBinder.LAST_CALL_TRANSACTION) {
+    return dispatch(binder, code, data, reply, flags);
+  }
+  return runAs(call, dispatch, binder, code, data, reply, flags);
+}
+
+function dispatch(binder: Binder, code: number, data: Parcel, reply: Parcel, flags: number): unknown {
+  return binder[DISPATCH](code, data, reply, flags);
+}
+
+export function describeCall(binder: Binder, code: number, caller: string): string {
+  return `Transaction ${code} of ${binder.constructor.name}, called by ${caller},`;
+}

@@ -1,0 +1,83 @@
+import { type Deferred, deferred } from '../util/deferred.ts';
+import { FrameWriter } from './frame-writer.ts';
+import type { Link } from './link.ts';
+
+/** A batch leaves early at this size, so that the other process works on it while this one makes the next. */
+const EARLY_FLUSH_BYTES = 1024;
+
+let unflushed: Outbox[] = [];
+
+function flushAll(): void {
+  const outboxes = unflushed;
+  unflushed = [];
+  for (const outbox of outboxes) outbox.flushScheduled();
+}
+
+// Small writes are synchronous, so what a program sent just before process.exit() still leaves.
+process.on('exit', flushAll);
+
+/** Frames on their way to one process: held until there is a link, then written once per tick. */
+export class Outbox extends FrameWriter {
+  /** Write each frame at once, so that it survives a crash in the very next statement. */
+  eager = false;
+  readonly #lostError: () => Error;
+  #link: Link | null = null;
+  #scheduled = false;
+  #waiter: Deferred<void> | null = null;
+
+  constructor(lostError: () => Error) {
+    super();
+    this.#lostError = lostError;
+  }
+
+  get backlog(): number {
+    return this.length + (this.#link?.backlog ?? 0);
+  }
+
+  open(link: Link): void {
+    this.#link = link;
+    this.flush();
+  }
+
+  /** Call after each frame. */
+  schedule(): void {
+    if (this.eager || this.length >= EARLY_FLUSH_BYTES) {
+      this.flush();
+    } else if (!this.#scheduled) {
+      this.#scheduled = true;
+      if (unflushed.push(this) === 1) process.nextTick(flushAll);
+    }
+  }
+
+  /** Resolves when the OS has the frames written so far. Call it after writing a frame and before `schedule`. */
+  written(): Promise<void> {
+    this.#waiter ??= deferred();
+    return this.#waiter.promise;
+  }
+
+  flush(): void {
+    const link = this.#link;
+    if (link === null || this.length === 0) return;
+    const waiter = this.#waiter;
+    this.#waiter = null;
+    link.write(this.take(), waiter === null ? undefined : (written) => this.#settle(waiter, written));
+    if (link.backlog === 0) this.rewind();
+  }
+
+  flushScheduled(): void {
+    this.#scheduled = false;
+    this.flush();
+  }
+
+  close(): void {
+    this.#link = null;
+    this.take();
+    this.#waiter?.reject(this.#lostError());
+    this.#waiter = null;
+  }
+
+  #settle(waiter: Deferred<void>, written: boolean): void {
+    if (written) waiter.resolve();
+    else waiter.reject(this.#lostError());
+  }
+}
