@@ -367,8 +367,13 @@ export class Intent implements Parcelable {
       pkg: this.packageName,
       cmp: this.component?.flattenToShortString() ?? null,
     };
-    return Object.entries(fields).flatMap(([label, value]) => (value === null ? [] : `${label}=${value}`));
+    return Object.entries(fields).flatMap(([label, value]) => (value === null ? [] : `${label}=${forLog(`${value}`)}`));
   }
+}
+
+/** The daemon logs the intents of any sender, so a field can neither flood the log nor drive a terminal. */
+function forLog(text: string): string {
+  return (text.length > 200 ? `${text.slice(0, 200)}…` : text).replace(/\p{Cc}/gu, encodeURIComponent);
 }
 
 registerParcelable('android.content.Intent', Intent);

@@ -129,6 +129,10 @@ describe('Intent', () => {
     expect(intent.filterEquals(full())).toBe(true);
   });
 
+  test('toString shortens long fields and escapes control characters', () => {
+    expect(`${new Intent(`\x1b${'a'.repeat(999)}`)}`).toBe(`Intent { act=%1B${'a'.repeat(199)}… }`);
+  });
+
   test('toString hides the extras and inspect shows them', () => {
     const intent = new Intent('act').setClassName('p', '.C').putExtra('pin', 1234);
     expect(`${intent}`).toBe('Intent { act=act cmp=p/.C (has extras) }');
