@@ -28,7 +28,7 @@ function describeSyntaxError({ error, offset, length }: ParseError, text: string
   const cause = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, (letter) => ` ${letter}`);
   const found = text.slice(offset, offset + Math.min(length, 40));
   const place = found === '' ? 'the end of the file' : `\`${found}\``;
-  const hint = /^['‘’“”\p{L}]/u.test(found) ? ' Keys and text go in straight double quotes.' : '';
+  const hint = /^(?!NaN$|Infinity$)['‘’“”\p{L}]/u.test(found) ? ' Keys and text go in straight double quotes.' : '';
   return `Invalid JSON: ${cause.toLowerCase()} at ${place}.${hint}`;
 }
 
