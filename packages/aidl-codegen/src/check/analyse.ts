@@ -11,6 +11,8 @@ export interface Analysis {
   readonly files: readonly AidlFile[];
   /** The folders in which imports were sought. */
   readonly roots: readonly string[];
+  /** The paths, present or not, on which the outcome depends. */
+  readonly consulted: ReadonlySet<string>;
 }
 
 /** `supplied` names the parcelables that the user has a class for. */
@@ -34,5 +36,5 @@ export function analyse(
   const declarations = loader.files.flatMap((file) => withNested(file.declarations));
   checkCycles(declarations, reporter);
   for (const declaration of declarations) checkGuarantees(declaration, reporter);
-  return { files: loader.files, roots: loader.roots };
+  return { files: loader.files, roots: loader.roots, consulted: loader.consulted };
 }

@@ -39,10 +39,9 @@ export function numberLiteral(text: string): Constant | Refusal {
   if (digits) return integerLiteral(digits, suffix);
   const [, decimal, single] = FLOATING.exec(text) ?? [];
   if (!decimal) return refuse(`malformed number '${text}'`, 'numbers look like 42, 42L, 0xFF, 255u8, 1.5, 1e3 or 1.5f');
-  const exact = Number(decimal.replaceAll('_', ''));
-  const value = single ? Math.fround(exact) : exact;
+  const value = Number(decimal.replaceAll('_', ''));
   const kind = single ? 'float' : 'double';
-  return Number.isFinite(value)
+  return Number.isFinite(single ? Math.fround(value) : value)
     ? { kind, value }
     : refuse(`${text} is too large for a ${kind}`, 'use a smaller number');
 }

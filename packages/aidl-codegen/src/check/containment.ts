@@ -4,6 +4,7 @@ import {
   declarationOf,
   describeType,
   hasAnnotation,
+  hasDefault,
   isParcelable,
   isScalar,
   type Type,
@@ -12,7 +13,10 @@ import {
 import type { Reporter } from '../source/diagnostics.ts';
 import type { Span } from '../source/source-file.ts';
 
-/** Reports parcelables that hold themselves in such a way that no value could ever be finished. */
+/**
+ * Reports parcelables that hold themselves in such a way that no value could ever be finished. The walk leaves each
+ * type after all that it holds, which is also the order in which to learn whether they have defaults.
+ */
 export function checkCycles(declarations: readonly Declaration[], reporter: Reporter): void {
   const finished = new Set<Declaration>();
   for (const root of declarations) {
@@ -23,6 +27,7 @@ export function checkCycles(declarations: readonly Declaration[], reporter: Repo
       const field = finished.has(top.declaration) ? undefined : top.fields.pop();
       const held = field && heldByValue(field.type);
       if (!field) {
+        if (!finished.has(top.declaration)) settleDefault(top.declaration);
         finished.add(top.declaration);
         onPath.delete(top.declaration);
         path.pop();
@@ -35,6 +40,11 @@ export function checkCycles(declarations: readonly Declaration[], reporter: Repo
       }
     }
   }
+}
+
+function settleDefault(declaration: Declaration): void {
+  const structured = declaration.kind === 'parcelable' || declaration.kind === 'union';
+  declaration.hasDefault = structured && requiredFields(declaration).every(({ type }) => hasDefault(type));
 }
 
 function requiredFields({ kind, fields }: Declaration): Variable[] {

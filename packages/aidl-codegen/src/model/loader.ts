@@ -15,6 +15,8 @@ export type Found = Declaration | typeof REPORTED | undefined;
 export class Loader {
   /** Grows while it is being checked, as imports are followed. */
   readonly files: AidlFile[] = [];
+  /** Every path that was read or looked for. */
+  readonly consulted = new Set<string>();
   readonly #reporter: Reporter;
   readonly #givenRoots: readonly string[];
   /** The roots that the input files' packages imply. They are searched when the given ones have no answer. */
@@ -51,6 +53,7 @@ export class Loader {
   #search(qualifiedName: string, use: Span): typeof REPORTED | undefined {
     for (const parts = qualifiedName.split('.'); parts.length > 0; parts.pop()) {
       const relativePath = `${parts.join(sep)}.aidl`;
+      for (const root of this.roots) this.consulted.add(join(root, relativePath));
       const given = filesUnder(this.#givenRoots, relativePath);
       const [path, rival] = given.length > 0 ? given : filesUnder(this.#impliedRoots, relativePath);
       if (path === undefined) {
@@ -73,6 +76,7 @@ export class Loader {
 
   #load(path: string): AidlFile | undefined {
     const realPath = realpathSync(path);
+    this.consulted.add(realPath);
     if (this.#byRealPath.has(realPath)) return this.#byRealPath.get(realPath);
     const file = this.#read(path);
     this.#byRealPath.set(realPath, file);

@@ -72,6 +72,8 @@ export interface Declaration extends Member {
   readonly nested: Map<string, Declaration>;
   descriptor: string;
   backing: 'byte' | 'int' | 'long';
+  /** Whether a parcelable or a union has a value when nothing is said of its fields. */
+  hasDefault: boolean;
   methods: readonly Method[];
   fields: readonly Variable[];
   constants: readonly Variable[];
@@ -103,6 +105,7 @@ export function createDeclaration(
     nested: new Map(),
     descriptor: qualifiedName,
     backing: 'byte',
+    hasDefault: false,
     methods: [],
     fields: [],
     constants: [],
@@ -133,6 +136,13 @@ export function isScalar(type: Type): boolean {
 /** A parcelable of either kind, or a union. */
 export function isParcelable(type: Type): boolean {
   return type.kind === 'declared' && type.declaration.kind !== 'enum' && type.declaration.kind !== 'interface';
+}
+
+/** A binder, a class or a type parameter has no default unless it is nullable, and nor has what must hold one. */
+export function hasDefault(type: Type): boolean {
+  if (type.nullable || isScalar(type)) return true;
+  if (type.kind === 'array' && type.size) return hasDefault(type.element);
+  return type.kind === 'declared' ? type.declaration.hasDefault : type.kind !== 'IBinder' && type.kind !== 'parameter';
 }
 
 /** What is left of a type without its array brackets. */
