@@ -1,3 +1,4 @@
+export { aidl } from './aidl/aidl.ts';
 export { Binder, type CallingIdentityToken } from './binder/binder.ts';
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
 export { RemoteCallbackList } from './binder/remote-callback-list.ts';

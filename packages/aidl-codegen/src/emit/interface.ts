@@ -1,5 +1,6 @@
 // An interface: the client's type, the table of methods, the proxy and the stub.
-import { type Declaration, describeType, type Method } from '../model/model.ts';
+import { PARCEL_FILE_DESCRIPTOR } from '../model/framework.ts';
+import { type Declaration, declarationOf, describeType, type Method, type Parameter } from '../model/model.ts';
 import type { Codecs } from './codecs.ts';
 import { emitCompanion, literalProperty } from './companion.ts';
 import { keyOf, Scope } from './identifiers.ts';
@@ -166,7 +167,7 @@ class InterfaceEmitter {
     if (parameters.length === 0) return [];
     const writes: string[] = [];
     const reads: string[] = [];
-    for (const [index, { name, type, direction }] of parameters.entries()) {
+    for (const [index, { name, type, direction }] of parameters.map(asItTravels).entries()) {
       const codec = this.#codecs.of(type);
       const write = { in: 'write', out: 'writeOut', inout: 'writeInOut' }[direction];
       writes.push(`${codec}.${write}(parcel, args[${index}], ${quote(name)})`);
@@ -184,7 +185,7 @@ class InterfaceEmitter {
     const writes = codec ? [`${codec}.write(parcel, result, 'result')`] : [];
     const read = codec && `${codec}.read(parcel, wire[0], 'result')`;
     const fills: string[] = [];
-    for (const [index, { name, type, direction }] of parameters.entries()) {
+    for (const [index, { name, type, direction }] of parameters.map(asItTravels).entries()) {
       if (direction === 'in') continue;
       fills.push(`${this.#codecs.of(type)}.readInto(parcel, wire[${writes.length}], args[${index}], ${quote(name)});`);
       writes.push(`${this.#codecs.of(type)}.write(parcel, args[${index}], ${quote(name)})`);
@@ -202,4 +203,11 @@ class InterfaceEmitter {
       ),
     ];
   }
+}
+
+/** Android lets a file descriptor be `inout`, but nothing in one can change, so it is only sent. */
+function asItTravels(parameter: Parameter): Parameter {
+  return declarationOf(parameter.type)?.qualifiedName === PARCEL_FILE_DESCRIPTOR
+    ? { ...parameter, direction: 'in' }
+    : parameter;
 }

@@ -191,6 +191,12 @@ export abstract class BaseBundle implements Parcelable {
     }
   }
 
+  /** Replaces the entries. This is how an `out` argument is filled. */
+  readFromParcel(source: Parcel): void {
+    this.clear();
+    this.readEntries(source);
+  }
+
   protected readEntries(source: Parcel): this {
     for (let left = readCount(source, 'bundle entries'); left > 0; left--) {
       const key = present('a bundle key', source.readString());

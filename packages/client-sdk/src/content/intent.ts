@@ -356,6 +356,11 @@ export class Intent implements Parcelable {
     dest.writeTypedObject(this.extras.isEmpty() ? null : this.extras);
   }
 
+  /** Replaces every field. This is how an `out` argument is filled. */
+  readFromParcel(source: Parcel): void {
+    Object.assign(this, Intent.CREATOR.createFromParcel(source));
+  }
+
   private describeFields(): string[] {
     const fields = {
       act: this.action,

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { aidlCommand } from './aidl.ts';
 import { manifestCommand } from './manifest.ts';
 
 const program = new Command('nodebinder').description("Android's service model for Node.js");
+program.addCommand(aidlCommand());
 program.addCommand(manifestCommand());
 
 await program.parseAsync();
