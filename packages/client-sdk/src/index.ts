@@ -10,6 +10,13 @@ export { PatternMatcher } from './content/pattern-matcher.ts';
 export { PersistableBundle } from './content/persistable-bundle.ts';
 export { Uri } from './content/uri.ts';
 export * from './errors/exceptions.ts';
+export { Log } from './logging/log.ts';
+export { Handler, type HandlerCallback } from './messaging/handler.ts';
+export { Looper } from './messaging/looper.ts';
+export { Message, type Runnable } from './messaging/message.ts';
+export type { IdleHandler, MessageQueue } from './messaging/message-queue.ts';
+export { Messenger } from './messaging/messenger.ts';
+export { SystemClock } from './messaging/system-clock.ts';
 export { OpaqueParcelable } from './parcel/nested.ts';
 export { Parcel } from './parcel/parcel.ts';
 export {

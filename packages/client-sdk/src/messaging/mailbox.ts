@@ -1,0 +1,81 @@
+import { QueueFullException } from '../errors/exceptions.ts';
+import { Heap, type HeapItem } from '../util/heap.ts';
+import type { Message } from './message.ts';
+
+export const MAX_QUEUED_MESSAGES = 1_000_000;
+
+/** One message's stay in a mailbox. */
+export interface Letter extends HeapItem {
+  readonly message: Message;
+  readonly when: number;
+  /** Breaks ties of `when`, across all the handlers of a looper. */
+  readonly order: number;
+  /** Called when the message has been handled or removed. */
+  readonly onDone: (() => void) | null;
+  /** What the index knows it by. */
+  keys: readonly unknown[] | null;
+}
+
+export function precedes(a: Letter, b: Letter): boolean {
+  return a.when < b.when || (a.when === b.when && a.order < b.order);
+}
+
+export function retire(letter: Letter): void {
+  letter.message.inUse = false;
+  letter.onDone?.();
+}
+
+/** The queued messages of one Handler, earliest first. */
+export class Mailbox implements HeapItem {
+  heapIndex = -1;
+  /** The handler is in the middle of a message. */
+  busy = false;
+  readonly dispatch: (message: Message) => unknown;
+  readonly #letters = new Heap<Letter>(precedes);
+  /** Letters by `what`, by callback and by `obj`. Built at the first search, so a handler that never does pays nothing. */
+  #index: Map<unknown, Set<Letter>> | null = null;
+
+  constructor(dispatch: (message: Message) => unknown) {
+    this.dispatch = dispatch;
+  }
+
+  get first(): Letter | undefined {
+    return this.#letters.first;
+  }
+
+  all(): Letter[] {
+    return [...this.#letters.items];
+  }
+
+  add(letter: Letter): void {
+    if (this.#letters.items.length >= MAX_QUEUED_MESSAGES) {
+      throw new QueueFullException(`This Handler already has ${MAX_QUEUED_MESSAGES} messages queued.`);
+    }
+    this.#letters.put(letter);
+    if (this.#index !== null) addToIndex(this.#index, letter);
+  }
+
+  remove(letter: Letter): void {
+    this.#letters.remove(letter);
+    if (letter.keys === null) return;
+    for (const key of letter.keys) {
+      const letters = this.#index?.get(key);
+      if (letters?.delete(letter) && letters.size === 0) this.#index?.delete(key);
+    }
+  }
+
+  /** Every letter whose `what`, callback or `obj` is `key`. */
+  candidates(key: unknown): Iterable<Letter> {
+    if (this.#index === null) {
+      this.#index = new Map();
+      for (const letter of this.#letters.items) addToIndex(this.#index, letter);
+    }
+    return this.#index.get(key) ?? [];
+  }
+}
+
+function addToIndex(index: Map<unknown, Set<Letter>>, letter: Letter): void {
+  const { what, callback, obj } = letter.message;
+  letter.keys = obj == null ? [callback ?? what] : [callback ?? what, obj];
+  for (const key of letter.keys) index.set(key, (index.get(key) ?? new Set()).add(letter));
+}
