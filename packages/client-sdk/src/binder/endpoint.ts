@@ -7,8 +7,7 @@ import { Peer } from './peer.ts';
 export interface Switchboard {
   /** Must in time `attach` or `destroy` the peer. */
   link(peer: Peer): void;
-  /** The link has ended, and every reference that came over it has been claimed from its owner. */
-  drained(peer: Peer): void;
+  closed(peer: Peer): void;
   /** Logs what has no caller to be thrown to. */
   report(message: string, error?: unknown): void;
 }
@@ -80,7 +79,7 @@ export class Endpoint {
     } else {
       peer.forget();
     }
-    peer.parcels.whenConfirmed(() => this.#switchboard.drained(peer));
+    this.#switchboard.closed(peer);
   }
 
   /** Everyone to whom `party` passed references has claimed them. */

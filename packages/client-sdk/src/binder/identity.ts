@@ -12,6 +12,14 @@ export const SYSTEM_PARTY = 0;
 export const SYSTEM_UID = 1000;
 export const OUTSIDER_UID = 9999;
 
+export const SYSTEM_IDENTITY: Identity = {
+  party: SYSTEM_PARTY,
+  uid: SYSTEM_UID,
+  pid: 0,
+  packageName: 'android',
+  permissions: [],
+};
+
 export function describeParty({ party, pid, packageName }: Identity): string {
   if (party === SYSTEM_PARTY) return 'system_server';
   return `${packageName ?? 'an outside program'}${pid === 0 ? '' : ` (pid ${pid})`}`;

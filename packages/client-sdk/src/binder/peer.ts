@@ -5,13 +5,16 @@ import { LINGER_MS, type Link, type LinkListener } from '../wire/link.ts';
 import { Outbox } from '../wire/outbox.ts';
 import type { Endpoint } from './endpoint.ts';
 import { Holds } from './exports.ts';
-import { describeParty, type Identity, OUTSIDER_UID } from './identity.ts';
+import { describeParty, type Identity, OUTSIDER_UID, SYSTEM_PARTY } from './identity.ts';
 import { Imports } from './imports.ts';
 import { IncomingCalls } from './incoming-calls.ts';
 import { OnewayCalls } from './oneway-calls.ts';
 import { OutgoingCalls } from './outgoing-calls.ts';
 import { ParcelTransfer } from './parcel-transfer.ts';
 import { MAX_BACKLOG_BYTES } from './queue-limits.ts';
+
+export const DAEMON_GONE =
+  'system_server has gone, and with it every service. Start it again, and make a new connect().';
 
 /**
  * All that an endpoint has to do with one other party.
@@ -137,7 +140,9 @@ export class Peer implements LinkListener {
   deadError(): DeadObjectException {
     const message =
       this.endpoint.closeReason ??
-      `This binder is dead: ${this.name} has gone. A binder does not come back; get a new one by binding.`;
+      (this.party === SYSTEM_PARTY
+        ? DAEMON_GONE
+        : `This binder is dead: ${this.name} has gone. A binder does not come back; get a new one by binding.`);
     return new DeadObjectException(message, this.#failure === null ? undefined : { cause: this.#failure });
   }
 

@@ -96,3 +96,15 @@ export class QueueFullException extends RemoteException {
   override readonly name: string = 'QueueFullException';
   override readonly code: string = 'ERR_QUEUE_FULL';
 }
+
+/** No installed app has an activity that matches the intent. */
+export class ActivityNotFoundException extends RuntimeException {
+  override readonly name: string = 'ActivityNotFoundException';
+  override readonly code: string = 'ERR_ACTIVITY_NOT_FOUND';
+}
+
+/** No installed app has a service that matches the intent of `context.bind`. */
+export class ServiceNotFoundException extends RuntimeException {
+  override readonly name: string = 'ServiceNotFoundException';
+  override readonly code: string = 'ERR_SERVICE_NOT_FOUND';
+}

@@ -1,0 +1,73 @@
+// Between the daemon and a process that it spawned. Results travel as one-way reports and not as replies, because
+// the daemon must see them in order with the app's other requests, and a reply is seen a microtask late.
+import type { IBinder } from '../binder/ibinder.ts';
+import type { Intent } from '../content/intent.ts';
+import type { AppInfo } from './session-protocol.ts';
+import { SystemInterface } from './system-interface.ts';
+
+export type ServiceCallbackName = 'onCreate' | 'onStartCommand' | 'onBind' | 'onUnbind' | 'onRebind' | 'onDestroy';
+
+export interface ServiceCallback {
+  readonly id: number;
+  readonly name: ServiceCallbackName;
+  readonly component: string;
+  readonly instanceId: number;
+  /** For onStartCommand; otherwise 0. */
+  readonly flags: number;
+  readonly startId: number;
+}
+
+export type ServiceCallbackResult =
+  | { readonly name: 'onCreate' | 'onRebind' | 'onDestroy' }
+  | { readonly name: 'onStartCommand'; readonly mode: 0 | 1 | 2 | 3 }
+  | { readonly name: 'onBind'; readonly binder: IBinder | null }
+  | { readonly name: 'onUnbind'; readonly rebind: boolean };
+
+export type ActivityState = 'resumed' | 'stopped' | 'destroyed';
+
+export const ACTIVITY_CALLBACKS = [
+  'onCreate',
+  'onRestart',
+  'onStart',
+  'onResume',
+  'onPause',
+  'onStop',
+  'onDestroy',
+] as const;
+export type ActivityCallbackName = (typeof ACTIVITY_CALLBACKS)[number];
+
+/** The daemon's side. */
+export interface AppManager {
+  getAppInfo(): Promise<AppInfo>;
+  /** The entry has loaded. */
+  ready(app: IBinder): void;
+  serviceCallbackDone(id: number, result: ServiceCallbackResult): void;
+  stopSelf(instanceId: number, startId: number): boolean;
+  activityCallbackDone(activityId: number, name: ActivityCallbackName): void;
+  /** The process is about to exit. `fault` says that a restart cannot help. */
+  crashed(message: string, stack: string | null, fault: boolean): void;
+}
+
+export const IAppManager = new SystemInterface<AppManager>('IAppManager', {
+  getAppInfo: 'call',
+  ready: 'oneway',
+  serviceCallbackDone: 'oneway',
+  stopSelf: 'call',
+  activityCallbackDone: 'oneway',
+  crashed: 'oneway',
+});
+
+/** The app's side. An intent is an argument of its own, so that it is nested no deeper than its sender had it. */
+export interface AppThread {
+  runServiceCallback(callback: ServiceCallback, intent: Intent | null): void;
+  createActivity(activityId: number, component: string, intent: Intent): void;
+  moveActivity(activityId: number, state: ActivityState): void;
+  exit(): void;
+}
+
+export const IAppThread = new SystemInterface<AppThread>('IAppThread', {
+  runServiceCallback: 'oneway',
+  createActivity: 'oneway',
+  moveActivity: 'oneway',
+  exit: 'oneway',
+});

@@ -1,0 +1,46 @@
+// Starting and binding services, as a client sees it. Components are named as "package/class".
+import type { IBinder } from '../binder/ibinder.ts';
+import type { Intent } from '../content/intent.ts';
+import { SystemInterface } from './system-interface.ts';
+
+export type BindResult =
+  | { readonly outcome: 'accepted'; readonly component: string }
+  | { readonly outcome: 'not-found' | 'too-many-bindings' };
+
+export type StartResult =
+  | { readonly outcome: 'accepted'; readonly component: string }
+  | { readonly outcome: 'not-found' }
+  | { readonly outcome: 'too-many-starts'; readonly component: string };
+
+export interface ServiceManager {
+  /** Comes before the first bind. */
+  setConnectionListener(listener: IBinder): void;
+  startService(intent: Intent): StartResult;
+  stopService(intent: Intent): boolean;
+  bindService(intent: Intent, connectionId: number, flags: number): BindResult;
+  unbindService(connectionId: number): void;
+  /** Returns once the service's process has answered, or its death has been announced to our connections. */
+  checkService(component: string): Promise<void>;
+}
+
+export const IServiceManager = new SystemInterface<ServiceManager>('IServiceManager', {
+  setConnectionListener: 'oneway',
+  startService: 'call',
+  stopService: 'call',
+  bindService: 'call',
+  unbindService: 'call',
+  checkService: 'call',
+});
+
+export interface ConnectionListener {
+  connected(connectionId: number, component: string, binder: IBinder | null): void;
+  disconnected(connectionId: number, component: string): void;
+  /** `why` completes the sentence "The service is gone: ...". */
+  bindingDied(connectionId: number, component: string, why: string): void;
+}
+
+export const IConnectionListener = new SystemInterface<ConnectionListener>('IConnectionListener', {
+  connected: 'oneway',
+  disconnected: 'oneway',
+  bindingDied: 'oneway',
+});
