@@ -122,9 +122,9 @@ export class Handler {
   }
 
   /** @internal */
-  [ENQUEUE](message: Message, when: number, onDone: (() => void) | null = null): boolean {
+  [ENQUEUE](message: Message, when: number, onTaken: (() => void) | null = null): boolean {
     if (!(message instanceof Message)) throw notAMessage(message);
-    const queued = this.#looper.getQueue().enqueue(this.#mailbox, message, when, onDone);
+    const queued = this.#looper.getQueue().enqueue(this.#mailbox, message, when, onTaken);
     if (queued) message.target = this;
     return queued;
   }

@@ -6,6 +6,7 @@ export class Looper {
   static #main: Looper | null = null;
   readonly #queue = new MessageQueue();
   readonly #onEnded: (() => void) | null;
+  #quitting = false;
 
   /** @internal Only a looper with `onEnded` may quit; it is called when the last message has been handled. */
   constructor(onEnded: (() => void) | null) {
@@ -41,6 +42,8 @@ export class Looper {
 
   #quit(keepUntil: number | null): void {
     if (this.#onEnded === null) throw new IllegalStateException('The main looper cannot quit.');
+    if (this.#quitting) return;
+    this.#quitting = true;
     this.#queue.quit(keepUntil).then(this.#onEnded);
   }
 }

@@ -10,19 +10,14 @@ export interface Letter extends HeapItem {
   readonly when: number;
   /** Breaks ties of `when`, across all the handlers of a looper. */
   readonly order: number;
-  /** Called when the message has been handled or removed. */
-  readonly onDone: (() => void) | null;
+  /** Called when the message leaves the mailbox, to be handled or discarded. */
+  readonly onTaken: (() => void) | null;
   /** What the index knows it by. */
   keys: readonly unknown[] | null;
 }
 
 export function precedes(a: Letter, b: Letter): boolean {
   return a.when < b.when || (a.when === b.when && a.order < b.order);
-}
-
-export function retire(letter: Letter): void {
-  letter.message.inUse = false;
-  letter.onDone?.();
 }
 
 /** The queued messages of one Handler, earliest first. */

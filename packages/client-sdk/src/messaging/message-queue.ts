@@ -4,7 +4,7 @@ import { Log } from '../logging/log.ts';
 import { type Deferred, deferred } from '../util/deferred.ts';
 import { Heap } from '../util/heap.ts';
 import { isThenable, throwUncaught } from '../util/thenable.ts';
-import { type Letter, type Mailbox, precedes, retire } from './mailbox.ts';
+import { type Letter, type Mailbox, precedes } from './mailbox.ts';
 import type { Message } from './message.ts';
 
 export interface IdleHandler {
@@ -42,13 +42,15 @@ export class MessageQueue {
     this.#idleHandlers.delete(handler);
   }
 
-  /** Whether no message could run now. */
+  /** Whether no message is due. One that waits for its handler to finish another is due. */
   isIdle(): boolean {
-    return this.#nextDue() > performance.now();
+    const now = performance.now();
+    for (const { first } of this.#busy) if (first !== undefined && first.when <= now) return false;
+    return this.#nextDue() > now;
   }
 
-  /** @internal Returns false, without calling `onDone`, once the looper has quit. */
-  enqueue(mailbox: Mailbox, message: Message, when: number, onDone: (() => void) | null = null): boolean {
+  /** @internal Returns false, without calling `onTaken`, once the looper has quit. */
+  enqueue(mailbox: Mailbox, message: Message, when: number, onTaken: (() => void) | null = null): boolean {
     if (message.inUse) {
       throw new IllegalStateException(
         'This message is still queued or being handled. Send Message.obtain(it) instead.',
@@ -59,7 +61,7 @@ export class MessageQueue {
       return false;
     }
     const order = when === FRONT ? -++this.#lastOrder : ++this.#lastOrder;
-    const letter: Letter = { message, when, order, onDone, keys: null, heapIndex: -1 };
+    const letter: Letter = { message, when, order, onTaken, keys: null, heapIndex: -1 };
     mailbox.add(letter);
     message.inUse = true;
     message.when = when === FRONT ? 0 : when;
@@ -72,13 +74,15 @@ export class MessageQueue {
   discard(mailbox: Mailbox, letters: readonly Letter[]): void {
     for (const letter of letters) mailbox.remove(letter);
     this.#reorder(mailbox);
-    for (const letter of letters) retire(letter);
+    for (const letter of letters) {
+      letter.message.inUse = false;
+      letter.onTaken?.();
+    }
     if (!this.#turnScheduled) this.#wake();
   }
 
-  /** @internal Discards what is due after `keepUntil`. Resolves when the rest has been handled. */
+  /** @internal Call it once. Discards what is due after `keepUntil`, and resolves when the rest has been handled. */
   quit(keepUntil: number | null): Promise<void> {
-    if (this.#ended !== null) return this.#ended.promise;
     this.#ended = deferred();
     for (const mailbox of new Set([...this.#ready.items, ...this.#busy])) {
       this.discard(
@@ -133,15 +137,15 @@ export class MessageQueue {
   };
 
   /** What a handler throws leaves through here, as an uncaught exception. */
-  #runDue(hasRun: boolean): void {
-    let ranAny = hasRun;
+  #runDue(hasFinishedOne: boolean): void {
+    let finishedLast = hasFinishedOne;
     for (let mailbox = this.#ready.first; mailbox !== undefined; mailbox = this.#ready.first) {
       const letter = mailbox.first as Letter;
       if (letter.when > this.#turnTime || Math.abs(letter.order) > this.#turnOrder) break;
       this.#run(mailbox, letter);
-      ranAny = true;
+      finishedLast = !mailbox.busy;
     }
-    if (ranAny && this.#idleHandlers.size > 0 && this.isIdle()) this.#runIdleHandlers();
+    if (finishedLast && this.#idleHandlers.size > 0 && this.isIdle()) this.#runIdleHandlers();
   }
 
   #run(mailbox: Mailbox, letter: Letter): void {
@@ -151,6 +155,7 @@ export class MessageQueue {
     this.#busy.add(mailbox);
     let result: unknown;
     try {
+      letter.onTaken?.();
       result = mailbox.dispatch(letter.message);
     } finally {
       if (!isThenable(result)) this.#free(mailbox, letter);
@@ -184,7 +189,7 @@ export class MessageQueue {
     mailbox.busy = false;
     this.#busy.delete(mailbox);
     this.#reorder(mailbox);
-    retire(letter);
+    letter.message.inUse = false;
   }
 
   #runIdleHandlers(): void {

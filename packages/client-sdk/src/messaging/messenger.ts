@@ -1,23 +1,30 @@
 import { Binder } from '../binder/binder.ts';
+import { checkOptions, raceOptions } from '../binder/call-options.ts';
 import { currentCall } from '../binder/current-call.ts';
 import { type CallOptions, IBinder, type IInterface, isBinder, SEND } from '../binder/ibinder.ts';
+import { ONEWAY_OVERHEAD_BYTES, ONEWAY_ROOM_BYTES } from '../binder/queue-limits.ts';
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException } from '../errors/exceptions.ts';
 import { interfaceToken } from '../parcel/interface-token.ts';
 import { Parcel, wrongInterface } from '../parcel/parcel.ts';
 import { type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
 import { wrongValue, wrongWire } from '../parcel/value-errors.ts';
+import { type Deferred, deferred } from '../util/deferred.ts';
 import { ENQUEUE, Handler, notAMessage } from './handler.ts';
 import { Message } from './message.ts';
 
 const DESCRIPTOR = 'android.os.IMessenger';
 const TOKEN = interfaceToken(DESCRIPTOR);
 const SEND_TRANSACTION = IBinder.FIRST_CALL_TRANSACTION;
+/** As many messages as a sender in another process has room for, if they are empty. */
+const LOCAL_ROOM = ONEWAY_ROOM_BYTES / ONEWAY_OVERHEAD_BYTES;
 
 /** The binder behind every Messenger of one Handler. */
 class MessengerBinder extends Binder {
   static readonly #byHandler = new WeakMap<Handler, MessengerBinder>();
   readonly #handler: Handler;
+  #queuedLocally = 0;
+  #localRoom: Deferred<void> | null = null;
 
   private constructor(handler: Handler) {
     super(DESCRIPTOR);
@@ -30,16 +37,28 @@ class MessengerBinder extends Binder {
     return binder;
   }
 
-  async deliverLocally(message: Message): Promise<void> {
-    if (this.#handler[ENQUEUE](message, performance.now())) message.sendingUid = Binder.getCallingUid();
+  async deliverLocally(message: Message, options?: CallOptions): Promise<void> {
+    if (options !== undefined) checkOptions(options);
+    if (!this.#handler[ENQUEUE](message, performance.now(), this.#onTakenLocally)) return;
+    message.sendingUid = Binder.getCallingUid();
+    if (++this.#queuedLocally <= LOCAL_ROOM) return;
+    this.#localRoom ??= deferred();
+    await (options === undefined ? this.#localRoom.promise : raceOptions(this.#localRoom.promise, options));
   }
+
+  readonly #onTakenLocally = (): void => {
+    if (--this.#queuedLocally > LOCAL_ROOM) return;
+    this.#localRoom?.resolve();
+    this.#localRoom = null;
+  };
 
   protected override onTransact(code: number, data: Parcel): boolean {
     if (code !== SEND_TRANSACTION) return false;
     if (data.token !== TOKEN) throw wrongInterface(DESCRIPTOR);
     const message = Message.CREATOR.createFromParcel(data);
     message.sendingUid = Binder.getCallingUid();
-    // The sender gets its room back when the message has been handled, which bounds the Handler's queue.
+    // The sender gets its room back when the Handler takes the message, which bounds the queue. Any later, and two
+    // Handlers that await their answers to each other's large messages would wait for ever.
     const returnRoom = currentCall()?.retain() ?? null;
     let queued = false;
     try {
@@ -86,7 +105,7 @@ export class Messenger implements Parcelable, IInterface {
   send(message: Message, options?: CallOptions): Promise<void> {
     if (!(message instanceof Message)) return Promise.reject(notAMessage(message));
     const binder = this.#binder;
-    if (binder instanceof MessengerBinder) return binder.deliverLocally(message);
+    if (binder instanceof MessengerBinder) return binder.deliverLocally(message, options);
     const data = new Parcel();
     data.token = TOKEN;
     try {
