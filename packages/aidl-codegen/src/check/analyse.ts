@@ -9,6 +9,8 @@ import { checkDeclaration } from './declarations.ts';
 export interface Analysis {
   /** The inputs and all that they import. Complete only if no error was reported. */
   readonly files: readonly AidlFile[];
+  /** The qualified names of the parcelables that list no fields, whether or not a file declares them. */
+  readonly unstructured: ReadonlySet<string>;
   /** The folders in which imports were sought. */
   readonly roots: readonly string[];
   /** The paths, present or not, on which the outcome depends. */
@@ -36,5 +38,7 @@ export function analyse(
   const declarations = loader.files.flatMap((file) => withNested(file.declarations));
   checkCycles(declarations, reporter);
   for (const declaration of declarations) checkGuarantees(declaration, reporter);
-  return { files: loader.files, roots: loader.roots, consulted: loader.consulted };
+  const declared = declarations.filter(({ kind }) => kind === 'unstructured').map(({ qualifiedName }) => qualifiedName);
+  const unstructured = new Set([...declared, ...names.externalNames]);
+  return { files: loader.files, unstructured, roots: loader.roots, consulted: loader.consulted };
 }

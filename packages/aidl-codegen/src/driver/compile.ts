@@ -4,8 +4,8 @@ import { emitFile } from '../emit/emit-file.ts';
 import type { ClassSource, Language } from '../emit/module.ts';
 import { type Diagnostic, Reporter } from '../source/diagnostics.ts';
 import { findInputs } from './inputs.ts';
-import { type CompileOptions, checkOptions, suppliedClasses } from './options.ts';
-import { findChanged, findOrphans, isFolder, type Output, writeChanged } from './output.ts';
+import { type CompileOptions, checkOptions, suppliedClasses, warnOfUnusedClasses } from './options.ts';
+import { findChanged, findOrphans, isFolder, isHandWritten, type Output, writeChanged } from './output.ts';
 
 export interface CompileResult {
   /** False if any diagnostic is an error; nothing has then been written. */
@@ -47,19 +47,28 @@ export function finish(reading: Reading, options: CompileOptions): CompileResult
   const output = reporter.errorCount === 0 ? generate(reading, options) : new Map<string, string>();
   if (reporter.errorCount > 0) return { ok: false, diagnostics, files: [], changed: [] };
 
+  warnOfUnusedClasses(reading.classes, reading.unstructured, reporter);
   const changed = findChanged(output);
+  for (const file of changed.filter(isHandWritten)) {
+    reporter.fileError(
+      file,
+      'the output would replace this file, which is not generated',
+      'move it, or write to another folder',
+    );
+  }
   for (const file of findOrphans(output, reading.roots)) {
     const message = 'the .aidl file that this was generated from is gone';
     if (options.check) reporter.fileError(file, message, 'delete it');
-    else diagnostics.push({ severity: 'warning', file, message, hint: 'delete it' });
+    else reporter.fileWarning(file, message, 'delete it');
   }
   if (options.check) {
     for (const file of changed)
       reporter.fileError(file, 'the output is missing or stale', 'compile again without --check');
-  } else {
+  } else if (reporter.errorCount === 0) {
     writeChanged(output, changed, reporter);
   }
-  return { ok: reporter.errorCount === 0, diagnostics, files: [...output.keys()], changed };
+  const ok = reporter.errorCount === 0;
+  return { ok, diagnostics, files: [...output.keys()], changed: ok || options.check ? changed : [] };
 }
 
 function generate({ files, classes, reporter }: Reading, { out, js, importExtension = 'js' }: CompileOptions): Output {

@@ -3,6 +3,7 @@ import { isAbsolute, resolve } from 'node:path';
 import type { ClassSource } from '../emit/module.ts';
 import { simpleName } from '../model/framework.ts';
 import type { Reporter } from '../source/diagnostics.ts';
+import { didYouMean } from '../source/suggest.ts';
 
 export interface CompileOptions {
   /** `.aidl` files, and folders to search for them. What they import is compiled too. */
@@ -26,10 +27,13 @@ export interface CompileOptions {
 
 /** A mistake here is the calling program's, so it throws; mistakes in the files are diagnostics. */
 export function checkOptions(options: CompileOptions): void {
-  const { inputs, out, include = [], js, importExtension = 'js' } = options ?? {};
+  const { inputs, out, include = [], js, importExtension = 'js', parcelables = {} } = options ?? {};
   if (!isPathList(inputs) || inputs.length === 0) throw new TypeError('inputs must list at least one file or folder.');
   if (!isPathList([out])) throw new TypeError('out must be the path of a folder.');
   if (!isPathList(include)) throw new TypeError('include must be a list of folders.');
+  if (parcelables === null || !isPathList(Object.values(parcelables))) {
+    throw new TypeError("parcelables must name a module for each type, as in { 'com.example.Point': './point.js' }.");
+  }
   if (importExtension !== 'js' && (js || importExtension !== 'ts')) {
     throw new TypeError("The import extension must be 'js', or 'ts' when the output is TypeScript.");
   }
@@ -37,6 +41,22 @@ export function checkOptions(options: CompileOptions): void {
 
 function isPathList(value: unknown): boolean {
   return Array.isArray(value) && value.every((path) => typeof path === 'string' && path !== '');
+}
+
+/** A class that is never used would leave its parcelable opaque with no word of why. */
+export function warnOfUnusedClasses(
+  classes: ReadonlyMap<string, ClassSource>,
+  unstructured: ReadonlySet<string>,
+  reporter: Reporter,
+): void {
+  for (const [name, { module }] of classes) {
+    if (unstructured.has(name)) continue;
+    const meant = [...unstructured].find((other) => simpleName(other) === simpleName(name));
+    const hint = meant
+      ? `did you mean '${meant}'?`
+      : (didYouMean(name, unstructured) ?? "a class serves only a 'parcelable Name;'");
+    reporter.fileWarning(module, `the class for ${name} is not used`, hint);
+  }
 }
 
 export function suppliedClasses({ parcelables = {} }: CompileOptions, reporter: Reporter): Map<string, ClassSource> {

@@ -11,6 +11,12 @@ export function findChanged(output: Output): string[] {
   return [...output.keys()].filter((path) => readIfPresent(path)?.replaceAll('\r\n', '\n') !== output.get(path));
 }
 
+/** The banner need not come first: a tool may have put a licence above it. */
+export function isHandWritten(path: string): boolean {
+  const text = readIfPresent(path) ?? '';
+  return text !== '' && !text.includes(BANNER);
+}
+
 /** Generated files whose source is gone. Only folders with current output are searched: others may be another run's. */
 export function findOrphans(output: Output, roots: readonly string[]): string[] {
   const folders = new Set([...output.keys()].map((path) => dirname(path)));

@@ -17,6 +17,8 @@ interface Recipe {
   readonly built?: boolean;
   /** It refers to another declaration, which an import cycle may leave undefined while the module loads. */
   readonly late?: boolean;
+  /** It ends in a cast, so its variable needs no annotation. */
+  readonly cast?: boolean;
 }
 
 /** Names the codec of each type that a module, or a generic type within it, uses. */
@@ -35,13 +37,14 @@ export class Codecs {
 
   of(type: Type): string {
     const module = this.#module;
-    const { code, name, built, late } = this.#recipe(type);
+    const { code, name, built, late, cast } = this.#recipe(type);
     if (!built) return code;
     let variable = this.#named.get(code);
     if (variable === undefined) {
       variable = module.take(`${lowerFirst(name)}Codec`);
       this.#named.set(code, variable);
-      const head = `const ${variable}${module.typed(`: ${module.aidl}.Codec<${typeText(module, type)}>`)} =`;
+      const annotation = cast ? '' : module.typed(`: ${module.aidl}.Codec<${typeText(module, type)}>`);
+      const head = `const ${variable}${annotation} =`;
       const value = late ? `${module.aidl}.lazy(() => ${code})` : code;
       this.definitions.push(`${head}${head.length + value.length > 116 ? '\n  ' : ' '}${value};`);
     }
@@ -84,7 +87,7 @@ export class Codecs {
     const name = upperFirst(declaration.name.replaceAll('.', ''));
     if (declaration.kind === 'enum') {
       const cast = module.typed(` as ${aidl}.Codec<${typeText(module, type)}>`);
-      return { code: `${aidl}.${declaration.backing}${cast}`, name, built: cast !== '' };
+      return { code: `${aidl}.${declaration.backing}${cast}`, name, built: cast !== '', cast: true };
     }
     if (declaration.kind === 'unstructured') {
       if (!module.classOf(declaration)) return { code: `${aidl}.opaque`, name: 'Opaque' };

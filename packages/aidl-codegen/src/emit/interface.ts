@@ -88,13 +88,12 @@ class InterfaceEmitter {
   #stubClass(): string {
     const module = this.#module;
     const { aidl } = module;
-    const asInterfaceType = `${aidl}.Interface<${this.#name}>['asInterface']`;
     const members = module.hasCode
       ? [
           `static ${module.typed('readonly ')}asInterface = ${this.#definition}.asInterface;`,
           block('constructor() {', [`super(${this.#definition});`]),
         ]
-      : [`static readonly asInterface: ${asInterfaceType};`, 'constructor();'];
+      : [`static readonly asInterface: ${aidl}.AsInterface<${this.#name}>;`, 'constructor();'];
     if (module.hasTypes && this.#declaration.methods.length > 0) {
       members.push(
         this.#declaration.methods.map((method) => documented(method.doc, this.#stubSignature(method))).join('\n'),

@@ -79,10 +79,11 @@ export class Module {
   }
 
   /** The user's or the SDK's class for a parcelable that lists no fields. */
-  classOf({ kind, qualifiedName }: Declaration): ClassSource | undefined {
+  classOf({ kind, name, qualifiedName }: Declaration): ClassSource | undefined {
     if (kind !== 'unstructured') return undefined;
-    const name = SDK_CLASSES.get(qualifiedName);
-    return this.#options.classes.get(qualifiedName) ?? (name === undefined ? undefined : { module: SDK, name });
+    return (
+      this.#options.classes.get(qualifiedName) ?? (SDK_CLASSES.has(qualifiedName) ? { module: SDK, name } : undefined)
+    );
   }
 
   /** How this file refers to a declaration. */

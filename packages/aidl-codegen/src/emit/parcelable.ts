@@ -1,10 +1,21 @@
 // Structured parcelables and unions.
-import { type Declaration, hasDefault, type Variable } from '../model/model.ts';
+import { type Declaration, hasDefault, type Type, type Variable } from '../model/model.ts';
 import { Codecs } from './codecs.ts';
 import { emitCompanion, literalProperty, type Property } from './companion.ts';
 import { keyOf } from './identifiers.ts';
 import type { Module } from './module.ts';
-import { alternatives, block, conditional, documented, list, lowerFirst, quote, tallList, upperFirst } from './text.ts';
+import {
+  alternatives,
+  angled,
+  block,
+  conditional,
+  documented,
+  list,
+  lowerFirst,
+  quote,
+  tallList,
+  upperFirst,
+} from './text.ts';
 import { defaultText, genericName, typeParametersText, typeText } from './types.ts';
 
 /** The function that makes a value from the defaults. */
@@ -29,7 +40,11 @@ export function emitStructured(module: Module, declaration: Declaration, shared:
   const create = creator && module.take(`create${upperFirst(name)}`);
   if (creator && create) {
     const parameter = module.hasTypes ? creator.parameter : creator.parameter.replace(/\??:.*/, '');
-    const head = `function ${create}${module.typed(typeParameters)}(${parameter})${module.typed(`: ${type}`)} {`;
+    const head = list(
+      `function ${create}${module.typed(typeParameters)}(`,
+      parameter ? [parameter] : [],
+      `)${module.typed(`: ${type}`)} {`,
+    );
     if (module.hasCode) statements.push(block(head, [creator.value]));
     const doc = isUnion
       ? 'Makes the default value.'
@@ -39,7 +54,9 @@ export function emitStructured(module: Module, declaration: Declaration, shared:
 
   const codec = module.take(`${lowerFirst(name)}Codec`);
   const codecType = `${module.aidl}.Codec<${type}>`;
-  const variables = new Map(declaration.typeParameters.map((it) => [it, module.take(`${lowerFirst(it)}Codec`)]));
+  const variables = new Map(
+    declaration.typeParameters.map((it) => [it, module.take(`${unusedMark(declaration, it)}${lowerFirst(it)}Codec`)]),
+  );
   const parameters = [...variables].map(([it, variable]) => {
     return variable + module.typed(`: ${module.aidl}.Codec<${module.typeParameter(it)}>`);
   });
@@ -65,9 +82,25 @@ export function emitStructured(module: Module, declaration: Declaration, shared:
   return [...statements, ...emitCompanion(module, declaration, properties)];
 }
 
+function typeHead(module: Module, declaration: Declaration): string {
+  const parameters = declaration.typeParameters.map((it) => unusedMark(declaration, it) + module.typeParameter(it));
+  return module.nameOf(declaration, 'type') + angled(parameters);
+}
+
+/** A type parameter may be a mere label. An underscore tells `noUnusedParameters` that this is meant. */
+function unusedMark({ fields }: Declaration, parameter: string): string {
+  return fields.some(({ type }) => mentions(type, parameter)) ? '' : '_';
+}
+
+function mentions(type: Type, parameter: string): boolean {
+  if ('element' in type) return mentions(type.element, parameter);
+  if (type.kind === 'declared') return type.typeArguments.some((argument) => mentions(argument, parameter));
+  return type.kind === 'parameter' && type.name === parameter;
+}
+
 function recordType(module: Module, declaration: Declaration): string {
   return block(
-    `${module.exportKeyword(declaration)}interface ${genericName(module, declaration)} {`,
+    `${module.exportKeyword(declaration)}interface ${typeHead(module, declaration)} {`,
     declaration.fields.map((field) =>
       documented(field.doc, `${keyOf(declaration, field)}: ${typeText(module, field.type)};`),
     ),
@@ -95,9 +128,7 @@ function recordFunctions(module: Module, declaration: Declaration, codecs: Codec
     const key = keyOf(declaration, field);
     const codec = codecs.of(field.type);
     const fallback = defaultText(module, field);
-    const value = mayBeLeftOut(field)
-      ? conditional('', `value.${key} === undefined`, `${fallback}`, `value.${key}`)
-      : `value.${key}`;
+    const value = mayBeLeftOut(field) ? conditional('', isLeftOut(key), `${fallback}`, `value.${key}`) : `value.${key}`;
     writes.push(list(`${codec}.write(`, ['parcel', value, quote(key)], ')'));
     const read = `${codec}.read(parcel, wire[${index}], ${quote(key)})`;
     reads.push(
@@ -112,9 +143,13 @@ function mayBeLeftOut({ value, type }: Variable): boolean {
   return value !== undefined || type.nullable === true;
 }
 
+function isLeftOut(key: string): string {
+  return key in Object.prototype ? `!Object.hasOwn(value, ${quote(key)})` : `value.${key} === undefined`;
+}
+
 function unionType(module: Module, declaration: Declaration): string {
   return alternatives(
-    `${module.exportKeyword(declaration)}type ${genericName(module, declaration)} =`,
+    `${module.exportKeyword(declaration)}type ${typeHead(module, declaration)} =`,
     declaration.fields.map(({ name, type, doc }) => {
       const members = [`tag: ${quote(name)};`, documented(doc, `value: ${typeText(module, type)};`)];
       return doc === undefined ? `{ ${members.join(' ').slice(0, -1)} }` : block('{', members).replaceAll('\n', '\n  ');

@@ -2,17 +2,16 @@
 
 export const PARCEL_FILE_DESCRIPTOR = 'android.os.ParcelFileDescriptor';
 
-/** The framework parcelables that `nodebinder` has a class for, and the name that it exports the class under. */
-export const SDK_CLASSES: ReadonlyMap<string, string> = new Map([
-  ['android.content.ComponentName', 'ComponentName'],
-  ['android.content.Intent', 'Intent'],
-  ['android.content.IntentFilter', 'IntentFilter'],
-  ['android.net.Uri', 'Uri'],
-  ['android.os.Bundle', 'Bundle'],
-  ['android.os.Message', 'Message'],
-  ['android.os.Messenger', 'Messenger'],
-  [PARCEL_FILE_DESCRIPTOR, 'ParcelFileDescriptor'],
-  ['android.os.PersistableBundle', 'PersistableBundle'],
+/** The framework parcelables that `nodebinder` exports a class for, under the same simple name. */
+export const SDK_CLASSES: ReadonlySet<string> = new Set([
+  'android.content.ComponentName',
+  'android.content.Intent',
+  'android.content.IntentFilter',
+  'android.net.Uri',
+  'android.os.Bundle',
+  'android.os.Message',
+  'android.os.Messenger',
+  'android.os.PersistableBundle',
 ]);
 
 const COMMON_PARCELABLES = {
@@ -36,7 +35,8 @@ const COMMON_PARCELABLES = {
 export const FRAMEWORK_PARCELABLES: ReadonlyMap<string, string> = new Map(
   [
     ...Object.entries(COMMON_PARCELABLES).flatMap(([home, names]) => names.split(' ').map((name) => `${home}.${name}`)),
-    ...SDK_CLASSES.keys(),
+    ...SDK_CLASSES,
+    PARCEL_FILE_DESCRIPTOR,
   ].map((name) => [simpleName(name), name]),
 );
 

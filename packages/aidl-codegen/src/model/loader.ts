@@ -75,7 +75,7 @@ export class Loader {
   }
 
   #load(path: string): AidlFile | undefined {
-    const realPath = realpathSync(path);
+    const realPath = realPathOf(path);
     this.consulted.add(realPath);
     if (this.#byRealPath.has(realPath)) return this.#byRealPath.get(realPath);
     const file = this.#read(path);
@@ -147,9 +147,18 @@ export class Loader {
   }
 }
 
+function realPathOf(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    // It has gone since it was found, as may happen under --watch. Reading it will say so.
+    return resolve(path);
+  }
+}
+
 function filesUnder(roots: Iterable<string>, relativePath: string): string[] {
   const paths = [...roots].map((root) => join(root, relativePath)).filter((path) => existsSync(path));
-  return [...new Map(paths.map((path) => [realpathSync(path), path])).values()];
+  return [...new Map(paths.map((path) => [realPathOf(path), path])).values()];
 }
 
 /** Every union has a nested enum `Tag` that numbers its fields. */

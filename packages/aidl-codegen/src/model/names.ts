@@ -56,6 +56,10 @@ export class Names {
     return declaration;
   }
 
+  get externalNames(): Iterable<string> {
+    return this.#external.keys();
+  }
+
   #lookUp(name: Name, scope: Declaration): Found {
     const file = scope.file as AidlFile;
     const [first = '', ...rest] = name.text.split('.');

@@ -45,6 +45,10 @@ export class Reporter {
     if (++this.#counts.error <= MAX_DIAGNOSTICS) this.diagnostics.push({ severity: 'error', message, hint, file });
   }
 
+  fileWarning(file: string, message: string, hint: string): undefined {
+    if (++this.#counts.warning <= MAX_DIAGNOSTICS) this.diagnostics.push({ severity: 'warning', message, hint, file });
+  }
+
   #report(severity: Diagnostic['severity'], { source, start, end }: Span, message: string, hint: string): void {
     if (++this.#counts[severity] > MAX_DIAGNOSTICS) return;
     const position = { ...source.locate(start), length: end - start };

@@ -4,6 +4,7 @@ import type { Reporter } from './diagnostics.ts';
 import { SourceFile } from './source-file.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
+const DOS_END_OF_FILE = '\x1a';
 
 /** Reads a file in whatever encoding an editor saved it. Returns nothing, having said why, if it cannot. */
 export function readSource(path: string, reporter: Reporter): SourceFile | undefined {
@@ -24,7 +25,8 @@ export function readSource(path: string, reporter: Reporter): SourceFile | undef
   // Without `stream`, some Node releases read Windows-1252 as Latin-1 and lose its quotes and dashes.
   const decoder = new TextDecoder(encoding);
   const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
-  const source = new SourceFile(path, text.replace(/\r\n?/g, '\n'));
+  const content = text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text;
+  const source = new SourceFile(path, content.replace(/\r\n?/g, '\n'));
   if (encoding === 'windows-1252') {
     const start = source.text.search(/\P{ASCII}/u);
     reporter.warning(

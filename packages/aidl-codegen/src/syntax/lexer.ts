@@ -65,7 +65,12 @@ function matchToken(source: SourceFile, start: number, doc: string | undefined):
 }
 
 function cleanDoc(body: string): string | undefined {
-  const lines = body.split('\n').map((line) => line.replace(/^\s*\** ?/, '').trimEnd());
+  let end = body.length;
+  while (body[end - 1] === '*') end--;
+  const lines = body
+    .slice(0, end)
+    .split('\n')
+    .map((line) => line.replace(/^\s*\** ?/, '').trimEnd());
   return lines.join('\n').trim() || undefined;
 }
 

@@ -17,7 +17,7 @@ interface InterfaceDefinition<T> {
   readonly methods: readonly MethodDefinition[];
 }
 
-interface AsInterface<T> {
+export interface AsInterface<T> {
   (binder: IBinder): T;
   (binder: IBinder | null): T | null;
   // Repeated, because TypeScript infers from the last signature.
