@@ -3,7 +3,8 @@ packages:
   - apps/*
   - tests
 
-# Both ship their binaries in platform packages; their install scripts add nothing.
+# All ship their binaries in platform packages; their install scripts add nothing.
 allowBuilds:
   esbuild: false
+  lmdb: false
   msgpackr-extract: false
