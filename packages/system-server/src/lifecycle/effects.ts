@@ -46,6 +46,8 @@ export type HoldEffect =
 /** News for logs and listeners; none needs an answer. */
 export type Announcement<Intent = unknown> =
   | { type: 'start-dropped'; component: string; startId: number; intent: Intent; cause: DropCause }
+  /** For a durable service only. */
+  | { type: 'start-finished'; component: string; intent: Intent }
   | { type: 'restart-scheduled'; component: string; delayMs: number; death: Death }
   | { type: 'waiting-for-memory'; component: string }
   | { type: 'gave-up'; component: string; cause: DownCause }

@@ -58,13 +58,14 @@ export class Lifecycle<Intent, Binder> {
 
   // Requests from clients
 
-  start(spec: ServiceSpec, intent: Intent): StartOutcome {
+  /** `isRepeat` says that the intent may have been delivered before, by a record that is gone. */
+  start(spec: ServiceSpec, intent: Intent, isRepeat = false): StartOutcome {
     return this.#runtime.step(() => {
       const { services, shutdown, starts } = this.#parts;
       if (shutdown.begun) return 'shutting-down';
       if (!starts.hasRoom(spec.component, services.find(spec.component))) return 'too-many-starts';
       const service = services.obtain(spec);
-      starts.add(service, intent);
+      starts.add(service, intent, isRepeat);
       services.demand(service);
       return 'accepted';
     });
@@ -79,12 +80,16 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
-  /** Returns whether it stopped: with a `startId`, only if that is the latest one issued. */
-  stopSelf(processId: number, instanceId: number, startId = -1): boolean {
+  /**
+   * Returns whether it stopped: with an id, only if that is the latest one issued. A durable service that names no id
+   * means `lastSeenId`, the last that reached it, since it cannot have finished a start that is still on its way.
+   */
+  stopSelf(processId: number, instanceId: number, namedId = -1, lastSeenId = 0): boolean {
     return this.#runtime.step(() => {
       const { services, starts } = this.#parts;
       const instance = services.findInstance(instanceId);
       if (instance?.process.id !== processId) return false;
+      const startId = namedId < 0 && instance.service.spec.durable ? lastSeenId : namedId;
       starts.forgetThrough(instance.service, startId);
       if (startId >= 0 && startId !== instance.service.lastStartId) return false;
       services.stop(instance.service);

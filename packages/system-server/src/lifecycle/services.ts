@@ -109,6 +109,8 @@ export class Services {
     const { process } = service;
     this.#endWait(service);
     this.#bindings.removeAll(service, cause);
+    // A durable start that is not finished by now never will be, as a destroyed instance cannot call stopSelf.
+    if (service.spec.durable) this.#starts.dropAll(service, cause);
     // Starts that were accepted are still run when a stop overtakes the launch.
     if (process && !service.instance && service.starts.size > 0) this.#create(service, process);
     if (service.instance) {

@@ -44,8 +44,14 @@ export class Starts {
     return backlog < this.#runtime.limits.maxQueuedStarts;
   }
 
-  add(service: ServiceRecord, intent: unknown): void {
-    const start = { id: ++service.lastStartId, intent, interrupted: false, failures: 0, redeliveries: 0 };
+  add(service: ServiceRecord, intent: unknown, isRepeat: boolean): void {
+    const start = {
+      id: ++service.lastStartId,
+      intent,
+      interrupted: false,
+      failures: 0,
+      redeliveries: Number(isRepeat),
+    };
     service.started = true;
     service.starts.set(start.id, start);
     if (service.instance) this.#deliver(service.instance, start);
@@ -64,7 +70,8 @@ export class Starts {
     }
   }
 
-  returned({ instance: { service }, call, start }: FinishedCallback, mode: StartMode): void {
+  returned({ instance: { service }, call, start }: FinishedCallback, result: StartMode): void {
+    const mode = service.spec.durable ? START_REDELIVER_INTENT : result;
     const isLatest = call.name === 'onStartCommand' && call.startId === service.lastStartId;
     if (mode !== START_NOT_STICKY || isLatest) service.mode = mode;
     if (!start) return;
@@ -80,9 +87,11 @@ export class Starts {
   /** `stopSelf(id)` declares that start, and every earlier one, finished. */
   forgetThrough(service: ServiceRecord, startId: number): void {
     if (!service.starts.has(startId)) return;
-    for (const id of service.starts.keys()) {
+    const { component, durable } = service.spec;
+    for (const { id, intent } of service.starts.values()) {
       if (id > startId) break;
       service.starts.delete(id);
+      if (durable) this.#runtime.emit({ type: 'start-finished', component, intent });
     }
   }
 
@@ -100,7 +109,10 @@ export class Starts {
   /** Drops the starts that have had their chances, and decides whether the service is still started. */
   reviewAfterDeath(service: ServiceRecord, death: Death): void {
     const before = service.starts.size;
+    const [oldest] = service.starts.values();
     for (const start of service.starts.values()) {
+      // Only the oldest is blamed, or one bad start would take a whole durable backlog with it.
+      if (service.spec.durable && start !== oldest) start.redeliveries = Math.min(start.redeliveries, 1);
       if (start.failures >= MAX_FAILURES) this.#drop(service, start, { reason: 'retry-limit', death });
       else if (start.redeliveries >= MAX_REDELIVERIES)
         this.#drop(service, start, { reason: 'redelivery-limit', death });
@@ -112,6 +124,8 @@ export class Starts {
   }
 
   dropAll(service: ServiceRecord, cause: DropCause): void {
+    // The next daemon delivers them.
+    if (service.spec.durable && cause.reason === 'shutdown') service.starts.clear();
     for (const start of service.starts.values()) this.#drop(service, start, cause);
   }
 

@@ -36,6 +36,8 @@ export interface ServiceSpec extends ProcessSpec {
   readonly component: string;
   /** Every instance gets a fresh process to itself, which ends with it. */
   readonly isolated: boolean;
+  /** Only `stopSelf` finishes its starts, and each ends in `start-finished` or `start-dropped`, unless by shutdown. */
+  readonly durable?: boolean | undefined;
 }
 
 export interface ClientSpec {

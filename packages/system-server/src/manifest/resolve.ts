@@ -60,6 +60,7 @@ export function resolveManifest(source: Source, packageName: string, warnings: P
     services: written.services.map((service, index) => ({
       ...resolveComponent(service, ['services', index]),
       isolatedProcess: service.isolatedProcess,
+      durable: service.durable,
     })),
     activities: written.activities.map((activity, index) => ({
       ...resolveComponent(activity, ['activities', index]),

@@ -65,6 +65,11 @@ const componentSchema = z.strictObject({
   intentFilters: z.array(intentFilterSchema).default([]),
 });
 
+const serviceSchema = componentSchema.extend({
+  isolatedProcess: z.boolean().default(false),
+  durable: z.boolean().default(false),
+});
+
 export const PROTECTION_LEVELS = ['normal', 'dangerous', 'signature', 'signatureOrSystem', 'internal'] as const;
 
 const permissionSchema = z.strictObject({ name: word, protectionLevel: z.enum(PROTECTION_LEVELS).default('normal') });
@@ -76,7 +81,7 @@ export const manifestSchema = z.strictObject({
   ...inherited,
   usesPermissions: z.array(word).default([]),
   permissions: z.array(permissionSchema).default([]),
-  services: z.array(componentSchema.extend({ isolatedProcess: z.boolean().default(false) })).default([]),
+  services: z.array(serviceSchema).default([]),
   activities: z.array(componentSchema.extend({ parentActivityName: className.nullable().default(null) })).default([]),
   receivers: z.array(componentSchema).default([]),
 });
@@ -101,6 +106,8 @@ export interface ComponentInfo {
 
 export interface ServiceInfo extends ComponentInfo {
   readonly isolatedProcess: boolean;
+  /** Its starts are kept on disk until it has finished them. */
+  readonly durable: boolean;
 }
 
 export interface ActivityInfo extends ComponentInfo {

@@ -29,7 +29,11 @@ const APPLICATION: Rules = {
   process: { convert: (text) => text || undefined, safeValue: undefined },
 };
 const COMPONENT: Rules = { ...NAMED, ...APPLICATION, exported: { convert: toBoolean, safeValue: false } };
-const SERVICE: Rules = { ...COMPONENT, isolatedProcess: { convert: toBoolean, safeValue: true } };
+const SERVICE: Rules = {
+  ...COMPONENT,
+  isolatedProcess: { convert: toBoolean, safeValue: true },
+  durable: { convert: toBoolean, safeValue: true },
+};
 const ACTIVITY: Rules = { ...COMPONENT, parentActivityName: { safeValue: undefined } };
 const FILTER: Rules = { priority: { convert: toInteger, safeValue: undefined } };
 const DATA: Rules = {

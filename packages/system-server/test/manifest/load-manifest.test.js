@@ -32,6 +32,7 @@ const RESOLVED = {
       exported: true,
       process: 'com.example.cafe:kitchen',
       isolatedProcess: false,
+      durable: false,
       intentFilters: [
         {
           priority: -5,
@@ -41,7 +42,7 @@ const RESOLVED = {
         },
       ],
     },
-    { ...defaults, name: 'com.example.cafe.Grinder', permission: null, isolatedProcess: true },
+    { ...defaults, name: 'com.example.cafe.Grinder', permission: null, isolatedProcess: true, durable: true },
   ],
   activities: [
     { ...defaults, name: 'com.example.cafe.Menu', parentActivityName: null },

@@ -10,7 +10,7 @@
         <data android:scheme="menu" android:host="drinks" android:port="80" android:pathPattern="/€.*\\.txt" />
       </intent-filter>
     </service>
-    <service android:name="Grinder" android:permission="" android:isolatedProcess="true" />
+    <service android:name="Grinder" android:permission="" android:isolatedProcess="true" android:durable="true" />
     <activity android:name=".Menu" />
     <activity android:name="org.other.Bill" android:parentActivityName=".Menu" />
     <receiver android:name=".Bell" android:enabled="false" />
