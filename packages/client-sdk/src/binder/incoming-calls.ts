@@ -48,12 +48,16 @@ export class IncomingCalls {
     else this.#returned(id, call, binder, code, reply, result);
   }
 
+  /** The call is forgotten at once, as code that ignores its signal may never return. */
   onCancel(id: number): void {
-    this.#running.get(id)?.cancel(new DOMException('The caller cancelled the call, or it timed out.', 'AbortError'));
+    const call = this.#running.get(id);
+    this.#running.delete(id);
+    call?.cancel(new DOMException('The caller cancelled the call, or it timed out.', 'AbortError'));
   }
 
   close(): void {
     for (const call of this.#running.values()) call.cancel(this.#peer.deadError());
+    this.#running.clear();
   }
 
   #admits(id: number): boolean {
@@ -67,11 +71,11 @@ export class IncomingCalls {
     this.#running.set(id, call);
     Promise.resolve(work).then(
       (result) => {
-        this.#running.delete(id);
+        if (!call.cancelled) this.#running.delete(id);
         this.#returned(id, call, binder, code, reply, result);
       },
       (error: unknown) => {
-        this.#running.delete(id);
+        if (!call.cancelled) this.#running.delete(id);
         this.#threw(id, call, binder, code, error);
       },
     );
@@ -106,7 +110,7 @@ export class IncomingCalls {
 
   #fail(id: number, status: number, error: unknown): void {
     if (this.#peer.closed) return;
-    this.#peer.parcels.writeUnchecked(FrameKind.Reply, id, status, writeFailure(error));
+    this.#peer.parcels.writeUnchecked(FrameKind.Reply, id, status, writeFailure(error, this.#peer.endpoint.sendLimit));
     this.#peer.flushSoon();
   }
 }

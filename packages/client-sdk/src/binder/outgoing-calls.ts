@@ -23,8 +23,6 @@ interface PendingCall {
 export class OutgoingCalls {
   readonly #peer: Peer;
   readonly #pending = new Map<number, PendingCall>();
-  /** Proxies with a one-way call that waits for room, which only a live reference is given. */
-  readonly #waitingForRoom = new Set<IBinder>();
   #lastId = 0;
 
   constructor(peer: Peer) {
@@ -65,7 +63,8 @@ export class OutgoingCalls {
     } catch (error) {
       return Promise.reject(error);
     }
-    const sent = target.window.hasRoom ? outbox.written() : this.#room(proxy, target);
+    const written = outbox.written();
+    const sent = target.window.hasRoom ? written : target.window.roomAfter(written, proxy);
     outbox.schedule();
     return options === undefined ? sent : raceOptions(sent, options);
   }
@@ -86,16 +85,6 @@ export class OutgoingCalls {
 
   close(): void {
     for (const id of this.#pending.keys()) this.#finish(id)?.reject(this.#peer.deadError());
-  }
-
-  #room(proxy: IBinder, target: Import): Promise<void> {
-    const room = target.window.room();
-    if (!this.#waitingForRoom.has(proxy)) {
-      this.#waitingForRoom.add(proxy);
-      const forget = (): boolean => this.#waitingForRoom.delete(proxy);
-      room.then(forget, forget);
-    }
-    return room;
   }
 
   #watch(id: number, options: CallOptions): () => void {

@@ -11,7 +11,7 @@ import { type IBinder, REFERENT } from './ibinder.ts';
 import { nextFreeId } from './ids.ts';
 import type { Peer } from './peer.ts';
 import { BinderProxy } from './proxy.ts';
-import { MAX_BACKLOG_BYTES } from './queue-limits.ts';
+import { MAX_BACKLOG_BYTES, MAX_UNCONFIRMED_OWNERS, MAX_UNCONFIRMED_REFERENCES } from './queue-limits.ts';
 
 const NO_OWNER = 0xffffffff;
 const DEAD_REFERENCE: WireReference = { ...NO_ADDRESS, owner: NO_OWNER, pin: 0 };
@@ -24,6 +24,8 @@ export class ParcelTransfer {
   #lastPin = 0;
   /** References from the other party that their owners have not confirmed yet. */
   #unconfirmed = 0;
+  /** How many of those made us start a link. */
+  #unconfirmedOwners = 0;
   #onConfirmed: (() => void) | null = null;
 
   constructor(peer: Peer) {
@@ -121,17 +123,36 @@ export class ParcelTransfer {
     const peer = this.#peer;
     const { endpoint } = peer;
     const { owner, pin } = reference;
-    if (owner === NO_OWNER) return BinderProxy.dead();
+    // The daemon's root object has no secret and is each party's own, so nobody may name it to another.
+    if (owner === NO_OWNER || reference.secret === 0) return BinderProxy.dead();
     if (owner === peer.party && pin === 0) return peer.imports.receive(reference);
-    if (owner !== endpoint.identity.party) {
-      this.#unconfirmed++;
-      return endpoint.peer(owner).imports.acquire(reference, () => this.#confirm(pin));
-    }
+    if (owner !== endpoint.identity.party) return this.#acquire(reference, parcel);
 
     const binder = endpoint.exports.find(reference)?.binder;
     if (pin !== 0) peer.control(FrameKind.Unpin, pin, NO_ADDRESS);
-    if (binder === undefined) parcel.failure = badParcel('the parcel names a binder that this process never gave out');
+    if (binder === undefined)
+      parcel.failure ??= badParcel('the parcel names a binder that this process never gave out');
     return binder ?? BinderProxy.dead();
+  }
+
+  #acquire(reference: WireReference, parcel: Parcel): IBinder {
+    const { endpoint } = this.#peer;
+    const { owner, pin } = reference;
+    const newOwners = endpoint.findPeer(owner) === undefined ? 1 : 0;
+    if (
+      this.#unconfirmed >= MAX_UNCONFIRMED_REFERENCES ||
+      this.#unconfirmedOwners + newOwners > MAX_UNCONFIRMED_OWNERS
+    ) {
+      this.#peer.control(FrameKind.Unpin, pin, NO_ADDRESS);
+      parcel.failure ??= badParcel('too many binders of other processes were passed on at once; send them in parts');
+      return BinderProxy.dead();
+    }
+    this.#unconfirmed++;
+    this.#unconfirmedOwners += newOwners;
+    return endpoint.peer(owner).imports.acquire(reference, () => {
+      this.#unconfirmedOwners -= newOwners;
+      this.#confirm(pin);
+    });
   }
 
   #confirm(pin: number): void {

@@ -6,6 +6,12 @@ export const MAX_CALLS_IN_FLIGHT = 250_000;
 /** Bytes that may wait for one party to read them. */
 export const MAX_BACKLOG_BYTES = 256 * MiB;
 
+/** References that one party has passed to us from others, and whose owners have not confirmed them yet. */
+export const MAX_UNCONFIRMED_REFERENCES = 250_000;
+
+/** Owners that those references may make us link to at one time. Each costs a request to the daemon. */
+export const MAX_UNCONFIRMED_OWNERS = 4096;
+
 /** One-way calls are counted per binder, from sending until handled: their bytes, plus this for the bookkeeping. */
 export const ONEWAY_OVERHEAD_BYTES = 128;
 

@@ -39,11 +39,15 @@ export function crossesAsItself(thrown: unknown): boolean {
   return exceptionCode(thrown) !== OTHER;
 }
 
-export function writeFailure(thrown: unknown): Parcel {
+/** The result is within `limit`, since a larger frame would cost us the link. */
+export function writeFailure(thrown: unknown, limit: number): Parcel {
+  // Two texts of up to three bytes a character leave a quarter for the rest.
+  const longest = Math.min(LONGEST_TEXT, Math.floor(limit / 8));
+  const message = textOf(thrown, 'message') ?? (typeof thrown === 'string' ? thrown : describe(thrown));
   const parcel = new Parcel();
   parcel.writeInt(exceptionCode(thrown));
-  parcel.writeString(textOf(thrown, 'name') ?? 'Error');
-  parcel.writeString(textOf(thrown, 'message') ?? (typeof thrown === 'string' ? clip(thrown) : describe(thrown)));
+  parcel.writeString(clip(textOf(thrown, 'name') ?? 'Error', longest));
+  parcel.writeString(clip(message, longest));
   parcel.writeInt(thrown instanceof ServiceSpecificException ? thrown.errorCode | 0 : 0);
   return parcel;
 }
@@ -70,13 +74,13 @@ function exceptionCode(thrown: unknown): number {
 function textOf(thrown: unknown, key: 'name' | 'message'): string | null {
   try {
     const text: unknown = (thrown as Partial<Error> | null | undefined)?.[key];
-    return typeof text === 'string' ? clip(text) : null;
+    return typeof text === 'string' ? text : null;
   } catch {
     // Anything can be thrown, including an object whose getters throw; the caller is still owed a reply.
     return null;
   }
 }
 
-function clip(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+function clip(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest)}…` : text;
 }

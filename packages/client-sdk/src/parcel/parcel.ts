@@ -63,9 +63,8 @@ export class Parcel extends Payload {
     this.failure = error;
   }
 
-  writeNoException(): void {
-    this.failure = null;
-  }
+  /** For ported code: a reply is a success unless it says otherwise. */
+  writeNoException(): void {}
 
   /** For ported code: `transact` has already rejected if the service threw. */
   readException(): void {

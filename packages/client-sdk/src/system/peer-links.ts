@@ -29,7 +29,8 @@ export class PeerLinks implements SessionListener {
 
   async listen(path: string): Promise<void> {
     // Without `exclusive`, a cluster worker would leave the listening to its primary.
-    await once(this.#server.listen({ path, exclusive: true }), 'listening');
+    // A Unix socket with a full backlog refuses a dial at once, which would make a busy process look dead.
+    await once(this.#server.listen({ path, exclusive: true, backlog: MAX_UNPROVEN_LINKS }), 'listening');
     this.#server.on('error', (error) => this.#endpoint.report('Could not accept a connection.', error));
   }
 

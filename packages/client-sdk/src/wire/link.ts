@@ -45,12 +45,21 @@ export class Link {
   /** `done` learns whether the OS took the chunks while the other side was still there. */
   write(chunks: readonly Uint8Array[], done?: (written: boolean) => void): void {
     const socket = this.#socket;
+    // Writing to an ending socket would destroy it, and with it what is still waiting to leave.
+    if (!socket.writable) {
+      done?.(false);
+      return;
+    }
     const last = chunks.length - 1;
-    const callback = done && ((error?: Error | null) => done(!error && !socket.broken && !socket.destroyed));
+    // Node reports a write that a close cut short as a success, and one that succeeded at once only a tick later.
+    let takenAtOnce = false;
+    const callback =
+      done && ((error?: Error | null) => done(takenAtOnce || (!error && !socket.broken && !socket.destroyed)));
     if (last > 0) socket.cork();
     for (let index = 0; index < last; index++) socket.write(chunks[index] as Uint8Array);
     socket.write(chunks[last] as Uint8Array, callback);
     if (last > 0) socket.uncork();
+    if (done !== undefined) takenAtOnce = socket.writableLength === 0 && socket.writable && !socket.broken;
   }
 
   greet(kind: typeof FrameKind.Hello | typeof FrameKind.Welcome, ticket: Address, code = 0): void {

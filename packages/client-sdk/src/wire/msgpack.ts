@@ -14,6 +14,7 @@ export interface Packed extends Uint8Array {
 const BORROW_BUFFER = 512 | 1024;
 const LARGEST_KEPT_BUFFER = 1024 * 1024;
 const FRESH_BUFFER_BYTES = 16 * 1024;
+const NIL = Uint8Array.of(0xc0);
 
 const packr = new Packr({ useRecords: false }) as unknown as {
   pack(value: WireValue, mode: number): Packed;
@@ -32,6 +33,8 @@ export function pack(values: WireValue[]): Packed {
 export function unpack(bytes: Uint8Array, start: number, end: number): WireValue[] | null {
   if (!isWireValue(bytes, start, end)) return null;
   const values: WireValue = unpackr.unpack(bytes, { start, end });
+  // msgpackr keeps a view of its last input.
+  if (bytes.length > LARGEST_KEPT_BUFFER) unpackr.unpack(NIL);
   return Array.isArray(values) ? values : null;
 }
 
