@@ -26,3 +26,4 @@ export {
   type ParcelableCreator,
   registerParcelable,
 } from './parcel/parcelable.ts';
+export { ParcelFileDescriptor } from './pipes/parcel-file-descriptor.ts';

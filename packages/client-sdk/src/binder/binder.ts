@@ -2,7 +2,7 @@ import { IllegalArgumentException } from '../errors/exceptions.ts';
 import { Parcel } from '../parcel/parcel.ts';
 import { checkOptions, raceOptions } from './call-options.ts';
 import { currentCall, runAs, ServedCall } from './current-call.ts';
-import { CALL, type CallOptions, type DeathRecipient, IBinder, type IInterface, SEND } from './ibinder.ts';
+import { CALL, type CallOptions, type DeathRecipient, IBinder, type IInterface, ON_HELD, SEND } from './ibinder.ts';
 import { holdsPermission, type Identity, ownIdentity } from './identity.ts';
 
 /** @internal */
@@ -99,6 +99,9 @@ export class Binder extends IBinder {
   override unlinkToDeath(_recipient: DeathRecipient, _flags?: number): boolean {
     return true;
   }
+
+  /** @internal An endpoint has given this binder to its first holder, or lost its last. */
+  [ON_HELD](_held: boolean): void {}
 
   /** @internal */
   [DISPATCH](code: number, data: Parcel, reply: Parcel, flags: number): boolean | PromiseLike<boolean> {

@@ -1,6 +1,7 @@
 // The owner's side of reference counting: which of our binders other parties hold.
 import { type Address, ProtocolError } from '../wire/frame.ts';
 import type { Binder } from './binder.ts';
+import { ON_HELD } from './ibinder.ts';
 import { nextFreeId } from './ids.ts';
 import { newSecret } from './secrets.ts';
 
@@ -40,6 +41,7 @@ export class ExportTable {
       entry = { node: this.#lastNode, secret: newSecret(), binder, holders: 0 };
       this.#byNode.set(entry.node, entry);
       this.#byBinder.set(binder, entry);
+      binder[ON_HELD](true);
     }
     return entry;
   }
@@ -53,6 +55,7 @@ export class ExportTable {
     if (--entry.holders > 0 || this.#byNode.get(entry.node) !== entry) return;
     this.#byNode.delete(entry.node);
     this.#byBinder.delete(entry.binder);
+    entry.binder[ON_HELD](false);
   }
 }
 

@@ -10,6 +10,8 @@ export const CALL: unique symbol = Symbol('call');
 export const SEND: unique symbol = Symbol('send');
 /** @internal */
 export const REFERENT: unique symbol = Symbol('referent');
+/** @internal */
+export const ON_HELD: unique symbol = Symbol('onHeld');
 
 export interface CallOptions {
   /** Aborting rejects the call with the signal's reason, and fires `Binder.getCallSignal()` in the service. */

@@ -13,6 +13,10 @@ export class Import implements Address {
   /** How many times the owner has counted it as given to us. */
   count = 0;
   proxy: WeakRef<BinderProxy> | null = null;
+  /** Until when we hold it. An end of a pipe cannot wait for the collector, as the other end waits for it. */
+  until: 'collected' | 'passedOn' | 'unpinned' = 'collected';
+  /** How many times it is on its way from us to a third party. */
+  pins = 0;
 
   constructor(peer: Peer, { node, secret }: Address) {
     this.peer = peer;
@@ -79,6 +83,7 @@ export class Imports {
     const { entry, done } = acquisition;
     if (granted) entry.count++;
     else if (entry.count === 0) this.#kill(entry);
+    this.releaseIfDue(entry);
     done();
   }
 
@@ -86,6 +91,14 @@ export class Imports {
     // The reference may have arrived again between the collection of its proxy and this notice.
     if (entry.proxy?.deref() !== undefined || this.#entries.get(entry.secret) !== entry) return;
     this.#entries.delete(entry.secret);
+    this.#peer.control(FrameKind.Release, 0, entry, entry.count);
+  }
+
+  /** Releases what we have given up, once nothing in transit depends on our hold. Its proxy is then dead. */
+  releaseIfDue(entry: Import): void {
+    if (entry.until !== 'unpinned' || entry.pins > 0 || entry.count === 0) return;
+    if (this.#entries.get(entry.secret) !== entry) return;
+    this.#kill(entry);
     this.#peer.control(FrameKind.Release, 0, entry, entry.count);
   }
 
@@ -102,7 +115,9 @@ export class Imports {
       entry = new Import(this.#peer, address);
       this.#entries.set(entry.secret, entry);
     }
-    return entry.node === address.node ? entry : null;
+    if (entry.node !== address.node) return null;
+    entry.until = 'collected';
+    return entry;
   }
 
   #proxyFor(entry: Import): BinderProxy {

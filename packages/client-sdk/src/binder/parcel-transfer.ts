@@ -9,6 +9,7 @@ import { pack, unpack } from '../wire/msgpack.ts';
 import { Binder } from './binder.ts';
 import { type IBinder, REFERENT } from './ibinder.ts';
 import { nextFreeId } from './ids.ts';
+import type { Import } from './imports.ts';
 import type { Peer } from './peer.ts';
 import { BinderProxy } from './proxy.ts';
 import { MAX_BACKLOG_BYTES, MAX_UNCONFIRMED_OWNERS, MAX_UNCONFIRMED_REFERENCES } from './queue-limits.ts';
@@ -75,11 +76,15 @@ export class ParcelTransfer {
   }
 
   onUnpin(pin: number): void {
+    const entry = this.#pins.get(pin)?.entry;
     this.#pins.delete(pin);
+    if (entry == null) return;
+    entry.pins--;
+    entry.peer.imports.releaseIfDue(entry);
   }
 
   unpinAll(): void {
-    this.#pins.clear();
+    for (const pin of this.#pins.keys()) this.onUnpin(pin);
   }
 
   /** Calls back once every reference that the other party passed to us is ours, or dead. */
@@ -109,11 +114,13 @@ export class ParcelTransfer {
     const { entry } = binder;
     if (entry === null) return DEAD_REFERENCE;
     // A binder on its way home needs no pin: our release would travel behind it on the same link.
-    const pin = entry.peer === peer ? 0 : this.#pin(binder);
+    const pin = entry.peer === peer ? 0 : this.#pin(binder, entry);
     return { owner: entry.peer.party, node: entry.node, secret: entry.secret, pin };
   }
 
-  #pin(proxy: BinderProxy): number {
+  #pin(proxy: BinderProxy, entry: Import): number {
+    entry.pins++;
+    if (entry.until === 'passedOn') entry.until = 'unpinned';
     this.#lastPin = nextFreeId(this.#lastPin, this.#pins);
     this.#pins.set(this.#lastPin, proxy);
     return this.#lastPin;

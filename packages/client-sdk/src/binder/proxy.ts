@@ -77,6 +77,19 @@ export class BinderProxy extends IBinder {
     return true;
   }
 
+  /** Lets go of the binder as soon as a third party has been passed it. */
+  releaseOncePassedOn(): void {
+    if (this.entry?.until === 'collected') this.entry.until = 'passedOn';
+  }
+
+  /** Lets go of the binder without waiting for the collector. What is in transit still arrives. */
+  release(): void {
+    const entry = this.entry;
+    if (entry === null) return;
+    entry.until = 'unpinned';
+    entry.peer.imports.releaseIfDue(entry);
+  }
+
   /** Recipients are told in a microtask each, so that none runs amid our tables and one that throws stops no other. */
   die(): void {
     if (!this.#alive) return;

@@ -97,6 +97,12 @@ export class QueueFullException extends RemoteException {
   override readonly code: string = 'ERR_QUEUE_FULL';
 }
 
+/** The other end of a pipe was closed early or with an error, or the file behind it failed. */
+export class IOException extends CodedError {
+  override readonly name: string = 'IOException';
+  readonly code: string = 'ERR_IO';
+}
+
 /** No installed app has an activity that matches the intent. */
 export class ActivityNotFoundException extends RuntimeException {
   override readonly name: string = 'ActivityNotFoundException';

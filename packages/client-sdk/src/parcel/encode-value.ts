@@ -47,8 +47,13 @@ function encodeObject(payload: Payload, value: object): WireValue {
   if (value instanceof OpaqueParcelable || isParcelable(value)) return encodeParcelable(payload, value);
   const binary = encodeBinary(payload, value);
   if (binary !== undefined) return binary;
-  const remedy = 'asBinder' in value ? 'send its asBinder()' : 'send a plain object, or make its class a Parcelable';
-  throw badParcel(`${describe(value)} cannot be sent; ${remedy}`);
+  throw badParcel(`${describe(value)} cannot be sent; ${remedyFor(value)}`);
+}
+
+function remedyFor(value: object): string {
+  if ('asBinder' in value) return 'send its asBinder()';
+  if ('pipe' in value || 'fd' in value) return 'send a ParcelFileDescriptor, made with its from, open or createPipe';
+  return 'send a plain object, or make its class a Parcelable';
 }
 
 function encodeProperties(payload: Payload, value: object, tag: number): WireValue {
