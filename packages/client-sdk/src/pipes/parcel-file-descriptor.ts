@@ -96,7 +96,7 @@ export class ParcelFileDescriptor implements Parcelable {
     return this.#close(null);
   }
 
-  /** The other end fails with an IOException that carries `message`. */
+  /** The other end fails with an IOException that carries `message`. Also takes back a sent end that is unopened. */
   async closeWithError(message: string): Promise<void> {
     if (typeof message !== 'string') {
       throw new IllegalArgumentException(`closeWithError takes a message, not ${describe(message)}.`);
@@ -137,7 +137,7 @@ export class ParcelFileDescriptor implements Parcelable {
     const ticket = this.#ticket;
     this.#ticket = null;
     if (this.#stream !== null) await closeStream(this.#stream, reason);
-    else if (this.#sent) ticket?.release();
+    else if (this.#sent && reason === null) ticket?.release();
     else if (ticket !== null) await tell(ticket, Request.Close, reason === null ? null : messageOf(reason));
   }
 }

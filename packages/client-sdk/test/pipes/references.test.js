@@ -80,6 +80,15 @@ test('an end that its receiver ignores is freed by the next collection there', a
   await read.close();
 });
 
+test('closeWithError takes back an end that was sent and not opened', async () => {
+  const { toMiddle, kept } = chain();
+  const { read, failure } = watchedSource();
+  await call(toMiddle, read);
+  await read.closeWithError('never mind');
+  expect((await failure).message).toMatch(/never mind/);
+  await expect(text(kept[0].createReadStream())).rejects.toThrow(/already opened or closed/);
+});
+
 test('a service can finish a short answer before its caller starts to read', async () => {
   const { proxy } = serve((end) => pipeline(['short'], end.createWriteStream()));
   const [read, write] = createPipe();
