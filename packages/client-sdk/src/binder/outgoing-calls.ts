@@ -83,15 +83,22 @@ export class OutgoingCalls {
     }
   }
 
+  /** Cancels the calls that were made through `proxy`. */
+  abandon(proxy: IBinder, makeError: () => Error): void {
+    for (const [id, call] of this.#pending) if (call.proxy === proxy) this.#cancel(id, makeError());
+  }
+
   close(): void {
     for (const id of this.#pending.keys()) this.#finish(id)?.reject(this.#peer.deadError());
   }
 
   #watch(id: number, options: CallOptions): () => void {
-    return watchOptions(options, (reason) => {
-      this.#finish(id)?.reject(reason);
-      this.#peer.control(FrameKind.Cancel, id, NO_ADDRESS);
-    });
+    return watchOptions(options, (reason) => this.#cancel(id, reason));
+  }
+
+  #cancel(id: number, reason: unknown): void {
+    this.#finish(id)?.reject(reason);
+    this.#peer.control(FrameKind.Cancel, id, NO_ADDRESS);
   }
 
   #finish(id: number): PendingCall | undefined {

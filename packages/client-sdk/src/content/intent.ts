@@ -381,4 +381,10 @@ function forLog(text: string): string {
   return (text.length > 200 ? `${text.slice(0, 200)}…` : text).replace(/\p{Cc}/gu, encodeURIComponent);
 }
 
+/** @internal */
+export function checkIntent(value: unknown): Intent {
+  if (value instanceof Intent) return value;
+  throw badArgument('The intent', 'an Intent', value);
+}
+
 registerParcelable('android.content.Intent', Intent);

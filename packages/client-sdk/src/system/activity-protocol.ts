@@ -2,8 +2,9 @@ import type { Intent } from '../content/intent.ts';
 import { SystemInterface } from './system-interface.ts';
 
 export interface ActivityManager {
-  /** Returns false if no activity matches. */
-  startActivity(intent: Intent): boolean;
+  startActivity(
+    intent: Intent,
+  ): { readonly outcome: 'accepted' } | { readonly outcome: 'not-found'; readonly why: string };
   finishActivity(activityId: number): void;
 }
 

@@ -44,8 +44,10 @@ export interface AppManager {
   serviceCallbackDone(id: number, result: ServiceCallbackResult): void;
   stopSelf(instanceId: number, startId: number): boolean;
   activityCallbackDone(activityId: number, name: ActivityCallbackName): void;
-  /** The process is about to exit. `fault` says that a restart cannot help. */
-  crashed(message: string, stack: string | null, fault: boolean): void;
+  /** The entry has no class for this service or activity. Its callbacks are still answered. */
+  cannotCreate(kind: 'service' | 'activity', instanceId: number, message: string): void;
+  /** The process is about to exit. */
+  crashed(message: string, stack: string | null): void;
 }
 
 export const IAppManager = new SystemInterface<AppManager>('IAppManager', {
@@ -54,6 +56,7 @@ export const IAppManager = new SystemInterface<AppManager>('IAppManager', {
   serviceCallbackDone: 'oneway',
   stopSelf: 'call',
   activityCallbackDone: 'oneway',
+  cannotCreate: 'oneway',
   crashed: 'oneway',
 });
 

@@ -46,14 +46,14 @@ export class PeerLinks implements SessionListener {
     this.#draining.add(peer.party);
     peer.parcels.whenConfirmed(() => {
       this.#draining.delete(peer.party);
-      unawaited(this.#session.drained(peer.party));
+      this.#reportDrained(peer.party);
     });
   }
 
   peerGone(party: number): void {
     const peer = this.#endpoint.findPeer(party);
     // A link is left to end by itself, so that what the party sent last is still read.
-    if (peer === undefined && !this.#draining.has(party)) unawaited(this.#session.drained(party));
+    if (peer === undefined && !this.#draining.has(party)) this.#reportDrained(party);
     else if (peer?.linked === false) peer.destroy();
   }
 
@@ -64,6 +64,11 @@ export class PeerLinks implements SessionListener {
   close(): void {
     this.#server.close();
     for (const link of this.#handshaking) link.destroy();
+  }
+
+  /** A party that is leaving says nothing: what it passed on must stay alive until all its peers have drained it. */
+  #reportDrained(party: number): void {
+    if (this.#endpoint.closeReason === null) unawaited(this.#session.drained(party));
   }
 
   #follow(introduction: Introduction, peer: Peer): void {

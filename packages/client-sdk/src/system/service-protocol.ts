@@ -5,7 +5,7 @@ import { SystemInterface } from './system-interface.ts';
 
 export type BindResult =
   | { readonly outcome: 'accepted'; readonly component: string }
-  | { readonly outcome: 'not-found' | 'too-many-bindings' };
+  | { readonly outcome: 'not-found' | 'too-many-bindings'; readonly why: string };
 
 export type StartResult =
   | { readonly outcome: 'accepted'; readonly component: string }

@@ -184,6 +184,15 @@ export class Lifecycle<Intent, Binder> {
     this.#runtime.step(() => this.#parts.shutdown.begin());
   }
 
+  hasRecord(component: string): boolean {
+    return this.#parts.services.find(component) !== undefined;
+  }
+
+  /** The id of the process that runs the service, or is being launched for it. */
+  processOf(component: string): number | undefined {
+    return this.#parts.services.find(component)?.process?.id;
+  }
+
   snapshot(): Snapshot {
     return takeSnapshot(this.#parts, this.#runtime.now());
   }
@@ -218,6 +227,18 @@ export class Lifecycle<Intent, Binder> {
       processes.endIfEmpty(process);
       if (finished.some(({ call }) => call.name === 'onDestroy')) shutdown.advance();
       return true;
+    });
+  }
+
+  /** The app has no class for this instance. Its service is given up; the process and its other services go on. */
+  cannotCreate(processId: number, instanceId: number, message: string): void {
+    this.#stepAndAdvance(({ services, starts }) => {
+      const instance = services.findInstance(instanceId);
+      if (instance?.process.id !== processId) return;
+      const cause = { reason: 'launch-failure', death: { reason: 'launch-failure', message } } as const;
+      instance.service.lastDeath = cause.death;
+      starts.dropAll(instance.service, cause);
+      services.giveUp(instance.service, cause);
     });
   }
 

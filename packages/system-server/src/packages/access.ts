@@ -1,10 +1,9 @@
 import { SecurityException } from '@nodebinder/client-sdk';
+import { OUTSIDER_UID, SYSTEM_UID } from '@nodebinder/client-sdk/internal';
 import { UNRESOLVED_PERMISSION } from '../manifest/schema.ts';
 import type { Component } from './component.ts';
 
 export const ROOT_UID = 0;
-export const SYSTEM_UID = 1000;
-export const OUTSIDER_UID = 9999;
 export const FIRST_APP_UID = 10000;
 export const FIRST_ISOLATED_UID = 99000;
 

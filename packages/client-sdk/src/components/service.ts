@@ -1,0 +1,52 @@
+import type { IBinder } from '../binder/ibinder.ts';
+import { checkInt } from '../content/checks.ts';
+import type { Intent } from '../content/intent.ts';
+import { IAppManager } from '../system/app-protocol.ts';
+import type { Awaitable } from '../util/thenable.ts';
+import { Context, SCOPE } from './context.ts';
+
+/**
+ * A component that runs while it is started or bound. Its callbacks may be async, and run one at a time. One that
+ * throws crashes the process.
+ */
+export class Service extends Context {
+  static readonly START_STICKY_COMPATIBILITY = 0;
+  static readonly START_STICKY = 1;
+  static readonly START_NOT_STICKY = 2;
+  static readonly START_REDELIVER_INTENT = 3;
+
+  static readonly START_FLAG_REDELIVERY = 1;
+  static readonly START_FLAG_RETRY = 2;
+
+  onCreate(): Awaitable<void> {}
+
+  /** Returns what should happen if the process dies. `intent` is null when a sticky service is restarted. */
+  onStartCommand(_intent: Intent | null, _flags: number, _startId: number): Awaitable<number> {
+    return Service.START_STICKY;
+  }
+
+  /** Runs once for each distinct intent; later clients get the same binder. */
+  onBind(_intent: Intent): Awaitable<IBinder | null> {
+    return null;
+  }
+
+  /** Runs when the last client of that intent has gone. Return true to get `onRebind` for the next one. */
+  onUnbind(_intent: Intent): Awaitable<boolean> {
+    return false;
+  }
+
+  onRebind(_intent: Intent): Awaitable<void> {}
+
+  /** Not called when the process dies. */
+  onDestroy(): Awaitable<void> {}
+
+  /** With a `startId`, stops only if no later start has been requested. */
+  async stopSelf(startId = -1): Promise<void> {
+    await this.stopSelfResult(startId);
+  }
+
+  async stopSelfResult(startId: number): Promise<boolean> {
+    const { system, instanceId } = this[SCOPE];
+    return system.service(IAppManager).stopSelf(instanceId, checkInt('The start id', startId));
+  }
+}

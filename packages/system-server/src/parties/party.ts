@@ -1,0 +1,52 @@
+import type { Identity, Peer, Remote, SessionListener } from '@nodebinder/client-sdk/internal';
+import { type Caller, OUTSIDE_CALLER } from '../packages/access.ts';
+import type { InstalledApp } from '../packages/component.ts';
+import type { PackageRegistry } from '../packages/package-registry.ts';
+import type { AppProcess } from '../processes/app-process.ts';
+import type { ClientInfo } from '../server/events.ts';
+
+/** What the daemon knows of a party before it has said anything. */
+export interface Origin {
+  /** Null for an outsider. */
+  readonly app: InstalledApp | null;
+  readonly pid: number;
+  /** The app process that it runs in, as the main thread or another. */
+  readonly process?: AppProcess;
+}
+
+/** Someone who is linked to the daemon: an app's process or thread, or one `connect()`. */
+export class Party {
+  readonly id: number;
+  readonly peer: Peer;
+  readonly process: AppProcess | null;
+  pid: number;
+  /** Set when it attaches. */
+  listener: Remote<SessionListener> | null = null;
+  readonly #app: InstalledApp | null;
+  readonly #packages: PackageRegistry;
+
+  constructor(peer: Peer, { app, pid, process }: Origin, packages: PackageRegistry) {
+    this.id = peer.party;
+    this.peer = peer;
+    this.process = process ?? null;
+    this.pid = pid;
+    this.#app = app;
+    this.#packages = packages;
+  }
+
+  /** Ask at each request: permissions change as apps come and go. */
+  get caller(): Caller {
+    const app = this.#app;
+    if (app === null || this.#packages.app(app.packageName)?.uid !== app.uid) return OUTSIDE_CALLER;
+    return this.#packages.callerFor(app.packageName, this.process?.info.uid);
+  }
+
+  get info(): ClientInfo {
+    const { packageName, uid } = this.caller;
+    return { packageName, pid: this.pid, uid };
+  }
+
+  get identity(): Identity {
+    return { party: this.id, ...this.info, permissions: [...this.caller.permissions] };
+  }
+}

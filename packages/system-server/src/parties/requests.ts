@@ -1,0 +1,38 @@
+import { IBinder, IllegalArgumentException, Intent, Parcel } from '@nodebinder/client-sdk';
+import type { Methods, SystemInterface } from '@nodebinder/client-sdk/internal';
+import { z } from 'zod';
+
+/** An interface's name, and the binder that serves it. */
+export type Offer = readonly [name: string, binder: IBinder];
+
+export type Schemas<T extends Methods<T>> = { readonly [Name in keyof T]: z.ZodType<Parameters<T[Name]>> };
+
+/** Gives the function that offers an implementation, whose methods then get only arguments that fit `schemas`. */
+export function checkedInterface<T extends Methods<T>>(
+  spec: SystemInterface<T>,
+  schemas: Schemas<T>,
+): (implementation: T) => Offer {
+  const check = (method: keyof T, args: unknown[]): unknown[] => {
+    const { data, error } = schemas[method].safeParse(args);
+    if (data) return data;
+    const faults = error?.issues.slice(0, 3).map(({ path, message }) => `argument ${path.join('.')}: ${message}`);
+    throw new IllegalArgumentException(`${spec.name}.${String(method)}, ${faults?.join('; ')}`);
+  };
+  return (implementation) => [spec.name, spec.stub(implementation, check)];
+}
+
+export const idSchema = z.int().min(0);
+export const binderSchema = z.custom<IBinder>((value) => value instanceof IBinder, 'must be a binder');
+export const intentSchema = z.instanceof(Intent).refine(canBePassedOn, 'cannot be written to a parcel again');
+
+/** What cannot be delivered must cost its sender the call, and not its receiver a callback that never comes. */
+function canBePassedOn(intent: Intent): boolean {
+  try {
+    const parcel = new Parcel();
+    parcel.writeValue(intent);
+    parcel.readException();
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,151 @@
+import type { IBinder } from '@nodebinder/client-sdk';
+import {
+  type AppInfo,
+  type AppThread,
+  answer,
+  deferred,
+  Fifo,
+  IAppThread,
+  type Link,
+  type Remote,
+  raceOptions,
+} from '@nodebinder/client-sdk/internal';
+import type { Death } from '../lifecycle/index.ts';
+import type { ProcessLogger } from '../logging/index.ts';
+import { type ProcessExit, type Reaper, type SpawnedProcess, spawnProcess } from '../os/index.ts';
+import { compileModule } from '../packages/compile-module.ts';
+import type { InstalledApp } from '../packages/component.ts';
+import type { Party } from '../parties/party.ts';
+import type { Core } from '../server/core.ts';
+import type { ProcessInfo } from '../server/events.ts';
+import { HOST_SCRIPT, SDK_URL } from './built-files.ts';
+
+/** How long a process's exit and the end of its link may wait for each other. */
+const PARTING_MS = 1000;
+
+export interface Launch {
+  /** The lifecycle machine's number for the process. */
+  readonly id: number;
+  readonly app: InstalledApp;
+  readonly name: string;
+  readonly uid: number;
+}
+
+type Errand = (thread: Remote<AppThread>) => Promise<void>;
+
+/** One life of one of an app's processes, from its spawning until its last word has been read. */
+export class AppProcess {
+  readonly id: number;
+  readonly app: InstalledApp;
+  readonly info: ProcessInfo;
+  readonly child: SpawnedProcess;
+  readonly log: ProcessLogger;
+  readonly startedAt = Date.now();
+  /** Its main thread, once that has said Hello. */
+  party: Party | null = null;
+  /** Its IAppThread, once the entry has loaded. */
+  binder: IBinder | null = null;
+  /** What it said that it was dying of. */
+  crash: Death | null = null;
+  isGone = false;
+  readonly #core: Core;
+  readonly #gone = deferred();
+  readonly #errands = new Fifo<Errand>();
+  #thread: Remote<AppThread> | null = null;
+  #isSending = false;
+
+  constructor(core: Core, reaper: Reaper, { id, app, name, uid }: Launch, onDeath: (death: Death) => void) {
+    this.#core = core;
+    this.id = id;
+    this.app = app;
+    this.child = spawnProcess({
+      script: HOST_SCRIPT,
+      reaper,
+      cwd: app.dir,
+      env: { NODEBINDER_DIR: core.directory.dir },
+      onOutput: (line, stream) => this.log[stream === 'stdout' ? 'info' : 'warn'](stream, line),
+    });
+    this.info = { name, packageName: app.packageName, pid: this.child.pid ?? 0, uid };
+    this.log = core.log.forProcess(name, this.info.pid);
+    this.#live().then((death) => {
+      this.isGone = true;
+      this.#gone.resolve();
+      onDeath(death);
+    });
+  }
+
+  /** Resolves when the rest of the daemon has been told of the death. */
+  get whenGone(): Promise<void> {
+    return this.#gone.promise;
+  }
+
+  /** Rejects with an InputError if the entry does not compile. */
+  async describe(): Promise<AppInfo> {
+    const { dir, entry: source } = this.app;
+    const entry = await compileModule(source, { cacheDir: this.#core.directory.cacheDir, sdkUrl: SDK_URL });
+    return { processName: this.info.name, dir, entry, source };
+  }
+
+  attach(binder: IBinder): void {
+    this.binder = binder;
+    this.#thread = IAppThread.asInterface(binder);
+  }
+
+  /** Runs one-way calls in order, each when the process has room for it. Only for a process that has attached. */
+  send(errand: Errand): void {
+    this.#errands.push(errand);
+    if (!this.#isSending) this.#runErrands();
+  }
+
+  async #runErrands(): Promise<void> {
+    this.#isSending = true;
+    for (let errand = this.#errands.shift(); errand !== undefined; errand = this.#errands.shift()) {
+      try {
+        await errand(this.#thread as Remote<AppThread>);
+      } catch (error) {
+        // The daemon now counts on something that the process will never hear of.
+        if (!this.party?.peer.closed) this.#core.log.debug('Processes', `Could not reach ${this.info.name}: ${error}`);
+        this.party?.peer.end();
+      }
+    }
+    this.#isSending = false;
+  }
+
+  /** A death counts only once the link has ended too, as that may still hold the results of callbacks. */
+  async #live(): Promise<Death> {
+    const { channel, exited } = this.child;
+    if (channel === undefined) return deathOf(await exited);
+    const unlinked = deferred();
+    const link: Link = answer(
+      channel,
+      {
+        onGreeting: () => {
+          this.party = this.#core.parties.admit(link, { app: this.app, pid: this.info.pid, process: this });
+          this.party.peer.whenClosed.then(unlinked.resolve);
+        },
+        onFailure: () => unlinked.resolve(),
+      },
+      Infinity,
+    );
+
+    const both = Promise.all([exited, unlinked.promise]);
+    await Promise.race([exited, unlinked.promise]);
+    await raceOptions(both, { timeout: PARTING_MS }).catch(() => {
+      this.child.kill();
+      link.destroy();
+    });
+    const [exit] = await both;
+    return this.crash ?? deathOf(exit);
+  }
+}
+
+function deathOf({ code, signal, error, stderrTail }: ProcessExit): Death {
+  if (error !== undefined) return { reason: 'launch-failure', message: error.message };
+  if (signal !== null) return { reason: 'signal', signal };
+  const lastLine = stderrTail.trimEnd().split('\n').at(-1);
+  return {
+    reason: 'exit',
+    exitCode: code ?? 0,
+    ...(code && lastLine ? { message: `It last wrote: ${lastLine}` } : {}),
+  };
+}

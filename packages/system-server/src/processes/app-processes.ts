@@ -1,0 +1,80 @@
+import { History } from '../lifecycle/history.ts';
+import { DEFAULT_LIMITS, type Death } from '../lifecycle/index.ts';
+import { Reaper, residentBytes } from '../os/index.ts';
+import type { Core, DaemonEffect, SystemService } from '../server/core.ts';
+import type { ProcessInfo } from '../server/events.ts';
+import { AppProcess } from './app-process.ts';
+import { handleAnr } from './not-responding.ts';
+
+type LaunchEffect = Extract<DaemonEffect, { type: 'launch' }>;
+
+/** The real processes behind the lifecycle machine's records. */
+export class AppProcesses implements SystemService {
+  readonly deaths: History<Death & { readonly process: ProcessInfo; readonly time: number }>;
+  readonly #core: Core;
+  readonly #reaper: Reaper;
+  readonly #byId = new Map<number, AppProcess>();
+
+  constructor(core: Core) {
+    this.#core = core;
+    this.#reaper = new Reaper((message) => core.log.warn('Reaper', message));
+    this.deaths = new History(core.settings.historyLength ?? DEFAULT_LIMITS.historyLength);
+  }
+
+  all(): AppProcess[] {
+    return [...this.#byId.values()];
+  }
+
+  find(id: number | null | undefined): AppProcess | undefined {
+    return id == null ? undefined : this.#byId.get(id);
+  }
+
+  /** Resident bytes, by process id. */
+  async measureMemory(): Promise<Map<number, number>> {
+    const processes = this.all();
+    const byPid = await residentBytes(processes.map(({ info }) => info.pid));
+    return new Map(processes.flatMap(({ id, info }) => (byPid.has(info.pid) ? [[id, byPid.get(info.pid) ?? 0]] : [])));
+  }
+
+  onEffect(effect: DaemonEffect): void {
+    if (effect.type === 'launch') this.#launch(effect);
+    const process = 'processId' in effect ? this.find(effect.processId) : undefined;
+    if (process === undefined) return;
+    switch (effect.type) {
+      case 'exit':
+        process.send((thread) => thread.exit());
+        break;
+      case 'kill':
+        process.child.kill();
+        break;
+      case 'anr':
+        handleAnr(this.#core, process, effect.component, `${effect.callback} took over ${effect.limitMs} ms`);
+        break;
+      case 'process-died':
+        this.#byId.delete(process.id);
+        this.deaths.add({ ...effect.death, process: process.info, time: Date.now() });
+        this.#core.announce('process-died', { process: process.info, death: effect.death });
+        break;
+    }
+  }
+
+  onClose(): Promise<void> {
+    return this.#reaper.close();
+  }
+
+  #launch({ processId: id, packageName, processName: name, isolated }: LaunchEffect): void {
+    const { packages, lifecycle, announce } = this.#core;
+    const app = packages.app(packageName);
+    if (app === undefined) {
+      lifecycle.died(id, { reason: 'launch-failure', message: `${packageName} is no longer installed.` });
+      return;
+    }
+    const loner = isolated
+      ? packages.components('service', packageName).find((c) => c.processName === name)
+      : undefined;
+    const launch = { id, app, name, uid: loner?.processUid ?? app.uid };
+    const process = new AppProcess(this.#core, this.#reaper, launch, (death) => lifecycle.died(id, death));
+    this.#byId.set(id, process);
+    announce('process-started', { process: process.info });
+  }
+}

@@ -1,0 +1,63 @@
+import type { ActivityDump } from '../activities/activity-stack.ts';
+import type { Death, DropCause, ProcessSnapshot, Rank, ServiceSnapshot } from '../lifecycle/index.ts';
+import type { Daemon } from './daemon.ts';
+import type { ClientInfo, ProcessInfo } from './events.ts';
+
+/** The state of the system, as plain data. Times are in milliseconds since 1970. */
+export interface Dump {
+  readonly processes: ProcessDump[];
+  readonly services: ServiceDump[];
+  /** From the bottom of the back stack to its top. */
+  readonly activities: ActivityDump[];
+  readonly recentDeaths: (Death & { readonly process: ProcessInfo; readonly time: number })[];
+  readonly droppedStarts: DroppedStartDump[];
+  /** The sizes of the daemon's own tables, for finding leaks. Their names may change. */
+  readonly tables: Readonly<Record<string, number>>;
+}
+
+export interface ProcessDump extends ProcessInfo {
+  readonly state: ProcessSnapshot['state'];
+  readonly rank: Rank;
+  readonly residentBytes: number;
+  readonly startedAt: number;
+  readonly services: string[];
+}
+
+export interface ServiceDump extends Omit<ServiceSnapshot, 'processId' | 'clients'> {
+  readonly pid: number | null;
+  readonly clients: (ClientInfo & { readonly flags: number })[];
+}
+
+export interface DroppedStartDump extends DropCause {
+  readonly component: string;
+  readonly startId: number;
+  readonly intent: string;
+  readonly time: number;
+}
+
+export async function takeDump(daemon: Daemon): Promise<Dump> {
+  const { lifecycle, processes, parties } = daemon;
+  const sizes = await processes.measureMemory();
+  const snapshot = lifecycle.snapshot();
+  const epoch = Date.now() - performance.now();
+  return {
+    processes: snapshot.processes.flatMap(({ processId, state, rank, services }) => {
+      const process = processes.find(processId);
+      if (process === undefined) return [];
+      const residentBytes = sizes.get(processId) ?? 0;
+      return { ...process.info, state, rank, residentBytes, startedAt: process.startedAt, services };
+    }),
+    services: snapshot.services.map(({ processId, clients, ...service }) => ({
+      ...service,
+      pid: processes.find(processId)?.info.pid ?? null,
+      clients: clients.flatMap(({ clientId, flags }) => {
+        const party = parties.find(clientId);
+        return party === undefined ? [] : { ...party.info, flags };
+      }),
+    })),
+    activities: daemon.activities.dump(),
+    recentDeaths: processes.deaths.list(),
+    droppedStarts: snapshot.droppedStarts.map(({ at, ...start }) => ({ ...start, time: Math.round(epoch + at) })),
+    tables: { ...snapshot.tables, ...parties.counts() },
+  };
+}

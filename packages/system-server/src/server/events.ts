@@ -1,0 +1,56 @@
+import type { ActivityCallbackName, ServiceCallbackName } from '@nodebinder/client-sdk/internal';
+import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
+import type { LogRecord } from '../logging/index.ts';
+
+export interface ProcessInfo {
+  readonly name: string;
+  readonly packageName: string;
+  /** 0 if the process could not be started. */
+  readonly pid: number;
+  readonly uid: number;
+}
+
+/** An app's process, or an outside program, whose package is null. */
+export interface ClientInfo {
+  readonly packageName: string | null;
+  readonly pid: number;
+  readonly uid: number;
+}
+
+/** What each event carries. A component is named as "package/class"; an intent is described without its extras. */
+export interface EventData {
+  'process-started': { process: ProcessInfo };
+  /** Its entry has loaded. */
+  'process-attached': { process: ProcessInfo };
+  'process-died': { process: ProcessInfo; death: Death };
+  /** The callback has returned. `startId` and `flags` are 0 except for onStartCommand. */
+  'service-callback': {
+    component: string;
+    callback: ServiceCallbackName;
+    process: ProcessInfo;
+    startId: number;
+    flags: number;
+  };
+  'service-connected': { component: string; client: ClientInfo; nullBinding: boolean };
+  'service-disconnected': { component: string; client: ClientInfo };
+  'binding-died': { component: string; client: ClientInfo; cause: DownCause };
+  'restart-scheduled': { component: string; delayMs: number; death: Death };
+  'waiting-for-memory': { component: string };
+  'gave-up': { component: string; cause: DownCause };
+  'start-dropped': { component: string; startId: number; intent: string; cause: DropCause };
+  anr: { process: ProcessInfo; component: string | null; message: string; stack: string | null };
+  /** A request was rejected as implicit or not permitted. */
+  refused: { request: string; client: ClientInfo; error: string; message: string };
+  'activity-callback': { component: string; callback: ActivityCallbackName; process: ProcessInfo };
+  toast: { client: ClientInfo; text: string; durationMs: number };
+  log: { record: LogRecord };
+}
+
+export type EventType = keyof EventData;
+
+/** `time` is in milliseconds since 1970. */
+export type SystemEvent<Type extends EventType = EventType> = {
+  [Each in Type]: Readonly<{ type: Each; time: number } & EventData[Each]>;
+}[Type];
+
+export type Announce = <Type extends EventType>(type: Type, data: EventData[Type]) => void;

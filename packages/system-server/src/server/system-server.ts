@@ -1,0 +1,115 @@
+import { EventEmitter } from 'node:events';
+import { type CallOptions, type ClientContext, IllegalStateException } from '@nodebinder/client-sdk';
+import {
+  checkOptions,
+  contextFor,
+  deferred,
+  raceOptions,
+  SystemClient,
+  throwUncaught,
+} from '@nodebinder/client-sdk/internal';
+import type { Daemon } from './daemon.ts';
+import { type Dump, takeDump } from './dump.ts';
+import type { EventType, SystemEvent } from './events.ts';
+import type { ServerOptions } from './options.ts';
+import { startDaemon } from './start-daemon.ts';
+
+/** Each event is emitted under its type, and then as `event`. */
+export type ServerEvents = { [Type in EventType]: [SystemEvent<Type>] } & { event: [SystemEvent]; close: [] };
+
+/** Runs the daemon inside this program. Resolves once clients can connect; apps start when they are needed. */
+export async function startSystemServer(options: ServerOptions = {}): Promise<SystemServer> {
+  return new SystemServer(await startDaemon(options));
+}
+
+export class SystemServer extends EventEmitter<ServerEvents> {
+  readonly #daemon: Daemon;
+  readonly #clients = new Set<SystemClient>();
+  #closing: Promise<void> | null = null;
+  #closed = false;
+
+  /** @internal */
+  constructor(daemon: Daemon) {
+    super();
+    this.setMaxListeners(0);
+    this.#daemon = daemon;
+    daemon.onEvent = (event) => this.#publish(event);
+  }
+
+  /** What `connect({ dir })` takes. */
+  get dir(): string {
+    return this.#daemon.directory.dir;
+  }
+
+  /** A context for this program, which acts as the installed app `as`, or else as an outsider. */
+  async connect({ as }: { readonly as?: string | undefined } = {}): Promise<ClientContext> {
+    const { packages, parties, directory } = this.#daemon;
+    this.#daemon.checkOpen();
+    const app = as === undefined ? null : packages.requireApp(as);
+    const ticket = parties.invite({ app, pid: process.pid });
+    const client = await SystemClient.join(directory.systemSocketPath, ticket);
+    this.#clients.add(client);
+    client.whenClosed.then(() => this.#clients.delete(client));
+    return contextFor(client);
+  }
+
+  dump(): Promise<Dump> {
+    return takeDump(this.#daemon);
+  }
+
+  /** Kills the app's processes and brings its services down, with no onDestroy and no restart. */
+  forceStop(packageName: string): Promise<void> {
+    return this.#daemon.forceStop(packageName);
+  }
+
+  /** The next event of that type that `matches`. Call it before what causes the event. Rejects if the server closes. */
+  async waitFor<Type extends EventType>(
+    type: Type,
+    matches: (event: SystemEvent<Type>) => unknown = () => true,
+    options: CallOptions = {},
+  ): Promise<SystemEvent<Type>> {
+    checkOptions(options);
+    const found = deferred<SystemEvent<Type>>();
+    const onClose = (): void => found.reject(new IllegalStateException(`The server closed before a "${type}" event.`));
+    const onEvent = (event: SystemEvent): void => {
+      const candidate = event as unknown as SystemEvent<Type>;
+      try {
+        if (event.type === type && matches(candidate)) found.resolve(candidate);
+      } catch (error) {
+        found.reject(error);
+      }
+    };
+    if (this.#closed) onClose();
+    this.on('event', onEvent).on('close', onClose);
+    try {
+      return await raceOptions(found.promise, options);
+    } finally {
+      this.off('event', onEvent).off('close', onClose);
+    }
+  }
+
+  /** Destroys the services in order, ends every process, and closes the contexts of `connect`. Safe to repeat. */
+  close(): Promise<void> {
+    this.#closing ??= this.#daemon.close().finally(async () => {
+      await Promise.all([...this.#clients].map((client) => client.whenClosed));
+      this.#closed = true;
+      this.emit('close');
+    });
+    return this.#closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #publish(event: SystemEvent): void {
+    for (const name of [event.type, 'event']) {
+      try {
+        (this as EventEmitter).emit(name, event);
+      } catch (error) {
+        // The daemon is in the middle of a change, which a listener's fault must not cut short.
+        throwUncaught(error);
+      }
+    }
+  }
+}
