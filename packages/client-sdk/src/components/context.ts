@@ -9,6 +9,7 @@ import { IActivityManager } from '../system/activity-protocol.ts';
 import { IServiceManager } from '../system/service-protocol.ts';
 import type { SystemClient } from '../system/system-client.ts';
 import { Scope } from './scope.ts';
+import { findSystemService, type SystemServices } from './system-services.ts';
 
 /** @internal A symbol, since a component's own members may have any name. */
 export const SCOPE: unique symbol = Symbol('scope');
@@ -69,6 +70,13 @@ export class Context {
     const context = applicationContexts.get(system) ?? createContext(Context, new Scope(system));
     applicationContexts.set(system, context);
     return context;
+  }
+
+  /** By name, such as `Context.NOTIFICATION_SERVICE`, or by class. */
+  getSystemService<Name extends keyof SystemServices>(name: Name): SystemServices[Name];
+  getSystemService<T extends SystemServices[keyof SystemServices]>(type: { readonly prototype: T }): T;
+  getSystemService(nameOrClass: unknown): unknown {
+    return findSystemService(this[SCOPE], nameOrClass);
   }
 
   getMainLooper(): Looper {
