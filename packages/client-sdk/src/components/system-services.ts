@@ -3,7 +3,7 @@ import { IllegalArgumentException } from '../errors/exceptions.ts';
 import type { Scope } from './scope.ts';
 
 /** What `getSystemService` gives for each name. */
-export type SystemServices = {};
+export type SystemServices = Record<never, never>;
 
 /** A function, because these classes' modules may import Context, and so may not have loaded before this one. */
 function managers(): { readonly [Name in keyof SystemServices]: new (scope: Scope) => SystemServices[Name] } {
