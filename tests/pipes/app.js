@@ -26,6 +26,11 @@ export const app = {
     }
 
     class Peer extends Service {
+      async onStartCommand(intent) {
+        await pipeline(['started'], intent.getParcelableExtra('out').createWriteStream());
+        this.stopSelf();
+      }
+
       onBind() {
         let kept, stream;
         const self = expose({

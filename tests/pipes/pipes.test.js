@@ -9,7 +9,7 @@ import { pathToFileURL } from 'node:url';
 import { DeadObjectException, Message, ParcelFileDescriptor } from 'nodebinder';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { mustCompile, scratchFolder } from '../aidl/support.js';
-import { openSystem } from '../support/system.js';
+import { intentFor, openSystem } from '../support/system.js';
 import { app, bindPeers } from './app.js';
 
 const MiB = 1024 * 1024;
@@ -63,6 +63,15 @@ test('both ends travel in a Message, as its obj and in its Bundle', async () => 
   await (await service.messenger()).send(message);
   await write.close();
   expect((await buffer(read.createReadStream())).equals(data)).toBe(true);
+});
+
+test('an end travels through the daemon in an Intent', async () => {
+  const context = await system.connect();
+  onTestFinished(() => context.close());
+  const [read, write] = createPipe();
+  await context.startService(intentFor(app.package, 'A').putExtra('out', write));
+  await write.close();
+  expect(await text(read.createReadStream())).toBe('started');
 });
 
 test('an end is an argument and a result of an AIDL method', async () => {

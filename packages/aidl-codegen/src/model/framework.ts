@@ -11,6 +11,7 @@ export const SDK_CLASSES: ReadonlySet<string> = new Set([
   'android.os.Bundle',
   'android.os.Message',
   'android.os.Messenger',
+  PARCEL_FILE_DESCRIPTOR,
   'android.os.PersistableBundle',
 ]);
 

@@ -10,8 +10,10 @@ import { wrongWire } from '../parcel/value-errors.ts';
 import { Ticket } from './meeting.ts';
 import { messageOf, Request, type Side, tell } from './protocol.ts';
 import { PipeReader } from './reader.ts';
-import { type ByteSource, Mode, openFile, pipeFrom } from './sources.ts';
+import { Mode, openFile, pipeFrom } from './sources.ts';
 import { PipeWriter } from './writer.ts';
+
+export type ByteSource = Uint8Array | string | AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
 /**
  * One end of a pipe, or an open file. Send it to any process, or open it as a stream. Sending hands it over: closing

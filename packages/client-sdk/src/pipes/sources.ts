@@ -6,11 +6,10 @@ import { pipeline } from 'node:stream/promises';
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException, UnsupportedOperationException } from '../errors/exceptions.ts';
 import { Ticket } from './meeting.ts';
+import type { ByteSource } from './parcel-file-descriptor.ts';
 import { PIECE_BYTES, type Side } from './protocol.ts';
 import { PipeReader } from './reader.ts';
 import { PipeWriter } from './writer.ts';
-
-export type ByteSource = Uint8Array | string | AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
 export const Mode = {
   ReadOnly: 0x10000000,
