@@ -16,6 +16,7 @@ test.each([
   ['UTF-16BE', utf16(`\ufeff${TEXT}`).swap16()],
   ['UTF-16 without a mark', utf16(TEXT)],
   ['Windows-1252', Buffer.from(TEXT.replace('€', '\x80'), 'latin1')],
+  ['one line in Windows-1252', Buffer.concat([Buffer.from('// \xa9\n', 'latin1'), Buffer.from(TEXT)])],
   ['an end-of-file mark from DOS', `${TEXT}\x1a`],
 ])('%s gives the output of a clean file', async (_, content) => {
   const clean = await compileFiles({ 'T.aidl': TEXT });
@@ -28,6 +29,14 @@ test('comments in another legacy encoding compile, with a warning that names the
   const { diagnostics, output } = await compileFiles({ 'T.aidl': shiftJis });
   expect(diagnostics).toMatchObject([{ severity: 'warning', message: expect.stringContaining('Windows-1252') }]);
   expect(output).toEqual((await compileFiles({ 'T.aidl': 'interface T { int f(); }' })).output);
+});
+
+test('a named encoding is used for the files that are not Unicode', async () => {
+  const files = { 'A.aidl': Buffer.from('/** \x95\x5c\x8e\xa6 */ enum A { B }', 'latin1'), 'T.aidl': TEXT };
+  const { diagnostics, output } = await compileFiles(files, { encoding: 'shift_jis' });
+  expect(diagnostics).toEqual([]);
+  expect(output).toEqual((await compileFiles({ ...files, 'A.aidl': '/** 表示 */ enum A { B }' })).output);
+  await expect(compileFiles(files, { encoding: 'morse' })).rejects.toThrow('morse');
 });
 
 const constant = (expression) => `interface T { const int A = ${expression}; }`;

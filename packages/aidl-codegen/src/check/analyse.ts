@@ -17,14 +17,17 @@ export interface Analysis {
   readonly consulted: ReadonlySet<string>;
 }
 
-/** `supplied` names the parcelables that the user has a class for. */
-export function analyse(
-  paths: readonly string[],
-  roots: readonly string[],
-  supplied: ReadonlySet<string>,
-  reporter: Reporter,
-): Analysis {
-  const loader = new Loader(roots, reporter);
+interface Sources {
+  readonly paths: readonly string[];
+  readonly roots: readonly string[];
+  /** That of the files which are not Unicode. */
+  readonly encoding: string | undefined;
+  /** The parcelables that the user has a class for. */
+  readonly supplied: ReadonlySet<string>;
+}
+
+export function analyse({ paths, roots, encoding, supplied }: Sources, reporter: Reporter): Analysis {
+  const loader = new Loader(roots, encoding, reporter);
   const names = new Names(loader, supplied, reporter);
   const context = { reporter, names, constants: new Constants(names, reporter) };
   for (const path of paths) loader.addInput(path);

@@ -31,14 +31,15 @@ export async function compile(options: CompileOptions): Promise<CompileResult> {
 }
 
 export function read(options: CompileOptions): Reading {
-  const { inputs, include = [] } = options;
+  const { inputs, include = [], encoding } = options;
   const reporter = new Reporter();
   for (const root of include.filter((path) => !isFolder(path))) {
     reporter.fileError(root, 'this include root is not a folder', 'name the folder in which the package folders begin');
   }
   const classes = suppliedClasses(options, reporter);
   const { files, folders } = findInputs(inputs, reporter);
-  return { ...analyse(files, include, new Set(classes.keys()), reporter), reporter, classes, searchedFolders: folders };
+  const analysis = analyse({ paths: files, roots: include, encoding, supplied: new Set(classes.keys()) }, reporter);
+  return { ...analysis, reporter, classes, searchedFolders: folders };
 }
 
 export function finish(reading: Reading, options: CompileOptions): CompileResult {

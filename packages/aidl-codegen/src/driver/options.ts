@@ -21,6 +21,8 @@ export interface CompileOptions {
    * module is a package or a path that starts with `.` or `/`.
    */
   readonly parcelables?: Readonly<Record<string, string>> | undefined;
+  /** The encoding of the files that are not Unicode, such as 'gbk'. Without it, Windows-1252 is assumed. */
+  readonly encoding?: string | undefined;
   /** Write nothing, and fail if the output is not up to date. */
   readonly check?: boolean | undefined;
 }
@@ -31,6 +33,8 @@ export function checkOptions(options: CompileOptions): void {
   if (!isPathList(inputs) || inputs.length === 0) throw new TypeError('inputs must list at least one file or folder.');
   if (!isPathList([out])) throw new TypeError('out must be the path of a folder.');
   if (!isPathList(include)) throw new TypeError('include must be a list of folders.');
+  // This throws for an encoding that Node does not know.
+  new TextDecoder(options.encoding);
   if (parcelables === null || !isPathList(Object.values(parcelables))) {
     throw new TypeError("parcelables must name a module for each type, as in { 'com.example.Point': './point.js' }.");
   }

@@ -18,6 +18,7 @@ export class Loader {
   /** Every path that was read or looked for. */
   readonly consulted = new Set<string>();
   readonly #reporter: Reporter;
+  readonly #legacyEncoding: string | undefined;
   readonly #givenRoots: readonly string[];
   /** The roots that the input files' packages imply. They are searched when the given ones have no answer. */
   readonly #impliedRoots = new Set<string>();
@@ -28,7 +29,8 @@ export class Loader {
   /** A file that does not parse implies no root, so it is recognised by the end of its path. */
   readonly #broken: string[] = [];
 
-  constructor(roots: readonly string[], reporter: Reporter) {
+  constructor(roots: readonly string[], legacyEncoding: string | undefined, reporter: Reporter) {
+    this.#legacyEncoding = legacyEncoding;
     this.#givenRoots = roots;
     this.#reporter = reporter;
   }
@@ -86,7 +88,7 @@ export class Loader {
   }
 
   #read(path: string): AidlFile | undefined {
-    const source = readSource(path, this.#reporter);
+    const source = readSource(path, this.#legacyEncoding, this.#reporter);
     const syntax = source && parse(source, this.#reporter);
     if (!source || !syntax) return undefined;
 

@@ -19,6 +19,7 @@ export function aidlCommand(): Command {
         .choices(['js', 'ts'])
         .conflicts('js'),
     )
+    .option('--encoding <name>', 'the encoding of the files that are not Unicode, such as gbk', checkEncoding)
     .option('--check', 'write nothing, and fail if the output is stale')
     .addOption(new Option('--watch', 'compile again whenever a file changes').conflicts('check'))
     .addHelpText('after', '\nExample:\n  nodebinder aidl -o src/generated src/aidl')
@@ -28,6 +29,14 @@ export function aidlCommand(): Command {
 function checkNotEmpty(path: string): string {
   if (path === '') throw new InvalidArgumentError('The path is empty.');
   return path;
+}
+
+function checkEncoding(name: string): string {
+  try {
+    return new TextDecoder(name).encoding;
+  } catch {
+    throw new InvalidArgumentError('Name one such as windows-1251, shift_jis or gbk.');
+  }
 }
 
 function addRoot(root: string, earlier: string[] = []): string[] {
