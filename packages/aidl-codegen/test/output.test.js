@@ -112,3 +112,8 @@ test('watch follows edits, errors, saves by renaming and new folders', async () 
   rmSync(join(src, 'q'), { recursive: true });
   await until(({ files }) => files.length === 2);
 });
+
+test('an explicit id gives the transaction code one above it', async () => {
+  const { output } = await compileFiles({ 'T.aidl': 'interface T { void f() = 16777114; void g() = 0; }' });
+  expect(output['T.ts'].match(/code: \d+/g)).toEqual(['code: 16777115', 'code: 1']);
+});

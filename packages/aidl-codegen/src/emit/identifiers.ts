@@ -1,8 +1,8 @@
 // AIDL allows names that JavaScript reserves or gives a meaning of its own. Those get a trailing underscore.
 import type { Declaration, Member } from '../model/model.ts';
 
-function words(text: string): string[] {
-  return text.trim().split(/\s+/);
+function words(text: string): ReadonlySet<string> {
+  return new Set(text.trim().split(/\s+/));
 }
 
 const KEYWORDS = words(`
@@ -19,48 +19,58 @@ const USED_BY_OUTPUT = words(`
   Array Map Object Partial Pick Promise Uint8Array globalThis exports require
   args binder fields options parcel result value wire`);
 
+const RESERVED_IN_MODULE = new Set([...KEYWORDS, ...TYPE_KEYWORDS, ...USED_BY_OUTPUT]);
+const RESERVED_PROPERTIES = words('__proto__');
+
 /** What a stub inherits, and what `await` and `JSON.stringify` would call on a client. */
-export const RESERVED_METHODS: readonly string[] = [
+const RESERVED_METHODS = new Set([
   ...Object.getOwnPropertyNames(Object.prototype),
   ...words(`
     then toJSON asBinder attachInterface getInterfaceDescriptor getTransactionName isBinderAlive linkToDeath onTransact
     pingBinder queryLocalInterface transact unlinkToDeath`),
-];
+]);
 
 const RESERVED_STATICS: Partial<Record<Declaration['kind'], string[]>> = {
-  interface: words('Stub codec descriptor methods'),
-  parcelable: words('codec create descriptor'),
-  union: words('codec create descriptor'),
+  interface: ['Stub', 'codec', 'descriptor', 'methods'],
+  parcelable: ['codec', 'create', 'descriptor'],
+  union: ['codec', 'create', 'descriptor'],
 };
 
 /** Hands out names that differ from each other and from the reserved ones. */
 export class Scope {
+  /** Shared, since every method and every type has a scope. */
+  readonly #reserved: ReadonlySet<string>;
   readonly #taken: Set<string>;
 
-  constructor(reserved: readonly string[]) {
-    this.#taken = new Set(reserved);
+  constructor(reserved: ReadonlySet<string>, taken: readonly string[] = []) {
+    this.#reserved = reserved;
+    this.#taken = new Set(taken);
   }
 
   static forModule(): Scope {
-    return new Scope([...KEYWORDS, ...TYPE_KEYWORDS, ...USED_BY_OUTPUT]);
+    return new Scope(RESERVED_IN_MODULE);
   }
 
   static forParameters(...used: string[]): Scope {
-    return new Scope([...KEYWORDS, ...used]);
+    return new Scope(KEYWORDS, used);
   }
 
   take(wanted: string): string {
     let name = wanted;
-    for (let attempt = 1; this.#taken.has(name); attempt++) name = `${wanted}_${attempt > 1 ? attempt : ''}`;
+    for (let attempt = 1; this.#has(name); attempt++) name = `${wanted}_${attempt > 1 ? attempt : ''}`;
     this.#taken.add(name);
     return name;
   }
 
   /** A name that is free is kept, even if an earlier member would have been renamed to it. */
   takeAll<Item extends { readonly name: string }>(items: readonly Item[]): Map<Item, string> {
-    const free = items.filter(({ name }) => !this.#taken.has(name));
-    const clashing = items.filter(({ name }) => this.#taken.has(name));
+    const free = items.filter(({ name }) => !this.#has(name));
+    const clashing = items.filter(({ name }) => this.#has(name));
     return new Map([...free, ...clashing].map((item) => [item, this.take(item.name)]));
+  }
+
+  #has(name: string): boolean {
+    return this.#reserved.has(name) || this.#taken.has(name);
   }
 }
 
@@ -84,16 +94,16 @@ function assignKeys({
   enumerators,
   nested,
 }: Declaration): Map<Member | string, string> {
-  const statics = new Scope(['__proto__', ...(RESERVED_STATICS[kind] ?? [])]);
+  const statics = new Scope(RESERVED_PROPERTIES, RESERVED_STATICS[kind]);
   const keys = new Map<Member | string, string>([
     ...new Scope(RESERVED_METHODS).takeAll(methods),
-    ...new Scope(['__proto__']).takeAll(fields),
+    ...new Scope(RESERVED_PROPERTIES).takeAll(fields),
     ...statics.takeAll(constants),
   ]);
   for (const [{ name }, key] of statics.takeAll(enumerators)) keys.set(name, key);
   for (const inner of nested.values()) {
     // It names a type as well as a property.
-    const reserved = KEYWORDS.includes(inner.name) || TYPE_KEYWORDS.includes(inner.name);
+    const reserved = KEYWORDS.has(inner.name) || TYPE_KEYWORDS.has(inner.name);
     keys.set(inner, statics.take(reserved ? `${inner.name}_` : inner.name));
   }
   return keys;

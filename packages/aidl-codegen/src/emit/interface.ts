@@ -75,14 +75,15 @@ class InterfaceEmitter {
   #definitionStatement(): string {
     const module = this.#module;
     const { aidl } = module;
-    const { descriptor, methods } = this.#declaration;
+    const { name, qualifiedName, descriptor, methods } = this.#declaration;
     const head = `const ${this.#definition}${module.typed(`: ${aidl}.Interface<${this.#name}>`)} = new ${aidl}.Interface({`;
     const table = tallList(
       'methods: [',
       methods.map((method) => this.#methodEntry(method)),
       ']',
     );
-    return tallList(head, [`descriptor: ${quote(descriptor)}`, `Proxy: ${this.#proxy}`, table], '});');
+    const ownName = descriptor === qualifiedName ? [] : [`name: ${quote(name)}`];
+    return tallList(head, [...ownName, `descriptor: ${quote(descriptor)}`, `Proxy: ${this.#proxy}`, table], '});');
   }
 
   #stubClass(): string {

@@ -37,7 +37,6 @@ export const FRAMEWORK_PARCELABLES: ReadonlyMap<string, string> = new Map(
   [
     ...Object.entries(COMMON_PARCELABLES).flatMap(([home, names]) => names.split(' ').map((name) => `${home}.${name}`)),
     ...SDK_CLASSES,
-    PARCEL_FILE_DESCRIPTOR,
   ].map((name) => [simpleName(name), name]),
 );
 

@@ -12,6 +12,8 @@ import { type Codec, defineCodec } from './codec.ts';
 import { Method, type MethodDefinition, type MethodInfo } from './method.ts';
 
 interface InterfaceDefinition<T> {
+  /** What errors call it. Given only if the descriptor does not end in it. */
+  readonly name?: string;
   readonly descriptor: string;
   readonly Proxy: new (binder: IBinder) => T;
   readonly methods: readonly MethodDefinition[];
@@ -40,10 +42,11 @@ export class Interface<T extends IInterface> {
   /** One client for each binder, so that a callback that arrives twice is the same object. */
   readonly #clients = new WeakMap<IBinder, T>();
 
-  constructor({ descriptor, Proxy: ProxyClass, methods }: InterfaceDefinition<T>) {
+  constructor({ name, descriptor, Proxy: ProxyClass, methods }: InterfaceDefinition<T>) {
+    const owner = name ?? descriptor.slice(descriptor.lastIndexOf('.') + 1);
     this.descriptor = descriptor;
     this.token = interfaceToken(descriptor);
-    this.methodsByCode = new Map(methods.map((method) => [method.code, new Method(descriptor, this.token, method)]));
+    this.methodsByCode = new Map(methods.map((method) => [method.code, new Method(owner, this.token, method)]));
     this.methods = [...this.methodsByCode.values()].map(({ info }) => info);
     this.#Proxy = ProxyClass;
     this.codec = defineCodec({

@@ -45,10 +45,10 @@ export class Method {
   readonly #writeReply: MethodDefinition['writeReply'];
   readonly #readReply: MethodDefinition['readReply'];
 
-  constructor(descriptor: string, token: number, definition: MethodDefinition) {
+  constructor(owner: string, token: number, definition: MethodDefinition) {
     const { name, key = name, code, oneway = false, parameters, result, permissions = null } = definition;
     this.info = { name, key, code, oneway, parameters, result, permissions };
-    this.#title = `${descriptor.slice(descriptor.lastIndexOf('.') + 1)}.${name}()`;
+    this.#title = `${owner}.${name}()`;
     this.#token = token;
     this.#writeArguments = definition.writeArguments;
     this.#readArguments = definition.readArguments;
