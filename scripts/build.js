@@ -35,6 +35,17 @@ function bundle() {
   });
 }
 
+// esbuild calls a class that refers to itself `_Name`, which errors and console.log would show. Its `keepNames` would
+// slow every closure. The underscore becomes a space, so that the source maps stay right.
+function restoreClassNames() {
+  for (const file of readdirSync(dist).filter((name) => name.endsWith('.js'))) {
+    const text = readFileSync(join(dist, file), 'utf8').replace(/^var (\w+) = class _\1\b.*?^\};/gms, (code, name) =>
+      code.replace(new RegExp(`\\b_${name}\\b`, 'g'), ` ${name}`),
+    );
+    writeFileSync(join(dist, file), text);
+  }
+}
+
 function emitDeclarations() {
   const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
   execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], {
@@ -56,4 +67,5 @@ function emitDeclarations() {
 
 rmSync(dist, { recursive: true, force: true });
 await bundle();
+restoreClassNames();
 emitDeclarations();
