@@ -25,6 +25,7 @@ export class BinderProxy extends IBinder {
     return this.#alive ? this.#entry : null;
   }
 
+  /** @internal */
   override [CALL]<T, C = undefined>(
     code: number,
     data: Parcel,
@@ -37,6 +38,7 @@ export class BinderProxy extends IBinder {
     return entry.peer.outgoing.call(this, entry, code, data, readReply, options, context as C);
   }
 
+  /** @internal */
   override [SEND](code: number, data: Parcel, options?: CallOptions): Promise<void> {
     const entry = this.entry;
     if (entry === null) return Promise.reject(this.deadError());

@@ -166,6 +166,7 @@ export class Ticket extends PipeBinder {
     this.#seat.atHome = true;
   }
 
+  /** @internal */
   override [ON_HELD](held: boolean): void {
     this.#seat.exports += held ? 1 : -1;
     if (!held) this.release();
