@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { compile, formatDiagnostic } from 'nodebinder/aidl';
-import { onTestFinished } from 'vitest';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { intentFor, openSystem } from '../support/system.js';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -24,6 +25,21 @@ export async function compileFixtures() {
       parcelables,
     });
   }
+}
+
+/** Installs the app in `folder` for the tests of a suite. `bind` gives a client of the stub that `action` names. */
+export function useApp(folder, packageName) {
+  let system;
+  beforeAll(async () => {
+    system = await openSystem({ apps: [here(folder)] });
+  });
+  afterAll(() => system?.close());
+  return {
+    async bind(action, type, { as } = {}) {
+      const context = await system.connect(as);
+      return (await context.bind(intentFor(packageName, 'AidlService').setAction(action), type)).service;
+    },
+  };
 }
 
 /** A folder from which `nodebinder` can be imported. It is removed after the test. */
