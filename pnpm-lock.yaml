@@ -54,12 +54,27 @@ importers:
       fast-check:
         specifier: ^4.11.1
         version: 4.11.1
+      rolldown:
+        specifier: 1.5.1
+        version: 1.5.1
       typescript:
         specifier: ^7.1.2
         version: 7.1.2
       vitest:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2))
+
+  apps/android-services:
+    dependencies:
+      nodebinder:
+        specifier: workspace:*
+        version: link:../..
+
+  apps/remote-application:
+    dependencies:
+      nodebinder:
+        specifier: workspace:*
+        version: link:../..
 
   packages/aidl-codegen: {}
 

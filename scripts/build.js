@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build } from 'rolldown';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -18,32 +18,17 @@ const entryPoints = {
   cli: 'packages/system-server/src/cli/main.ts',
 };
 
+// Rolldown, since esbuild renames a class that refers to itself, and users see those names in errors and stacks.
 function bundle() {
   return build({
-    absWorkingDir: root,
-    entryPoints,
-    outdir: dist,
-    bundle: true,
-    // Shared chunks give the app host and the app's own code one copy of the SDK.
-    splitting: true,
-    format: 'esm',
+    cwd: root,
+    input: entryPoints,
     platform: 'node',
-    target: 'node20',
-    external: Object.keys(dependencies),
-    sourcemap: true,
-    logLevel: 'warning',
+    transform: { target: 'node20.19' },
+    external: (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
+    // Shared chunks give the app host and the app's own code one copy of the SDK.
+    output: { dir: dist, format: 'esm', sourcemap: true },
   });
-}
-
-// esbuild calls a class that refers to itself `_Name`, which errors and console.log would show. Its `keepNames` would
-// slow every closure. The underscore becomes a space, so that the source maps stay right.
-function restoreClassNames() {
-  for (const file of readdirSync(dist).filter((name) => name.endsWith('.js'))) {
-    const text = readFileSync(join(dist, file), 'utf8').replace(/^var (\w+) = class _\1\b.*?^\};/gms, (code, name) =>
-      code.replace(new RegExp(`\\b_${name}\\b`, 'g'), ` ${name}`),
-    );
-    writeFileSync(join(dist, file), text);
-  }
 }
 
 function emitDeclarations() {
@@ -67,5 +52,4 @@ function emitDeclarations() {
 
 rmSync(dist, { recursive: true, force: true });
 await bundle();
-restoreClassNames();
 emitDeclarations();

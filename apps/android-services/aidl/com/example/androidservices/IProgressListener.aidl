@@ -1,0 +1,5 @@
+package com.example.androidservices;
+
+interface IProgressListener {
+    void onProgress(int percent);
+}

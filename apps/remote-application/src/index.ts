@@ -1,0 +1,1 @@
+export { MainActivity } from './main-activity.ts';

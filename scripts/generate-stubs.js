@@ -1,0 +1,17 @@
+// Compiles the .aidl files of the demo apps, with the compiler in dist/.
+import { fileURLToPath } from 'node:url';
+import { compile, formatDiagnostic } from 'nodebinder/aidl';
+
+const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+const JOBS = [
+  { from: 'apps/android-services/aidl', to: 'apps/android-services/src/generated' },
+  { from: 'apps/android-services/aidl', to: 'apps/remote-application/src/generated' },
+];
+
+for (const { from, to, ...options } of JOBS) {
+  const inputs = [inRepository(from)];
+  const result = await compile({ inputs, include: inputs, out: inRepository(to), importExtension: 'ts', ...options });
+  for (const diagnostic of result.diagnostics) console.error(formatDiagnostic(diagnostic));
+  if (!result.ok) process.exitCode = 1;
+}
