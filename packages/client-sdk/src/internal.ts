@@ -7,6 +7,8 @@ export type { Peer } from './binder/peer.ts';
 export { newTicket } from './binder/secrets.ts';
 export { contextFor } from './components/connect.ts';
 export { describe } from './errors/describe.ts';
+export { conflictIn } from './jobs/job-info.ts';
+export * from './jobs/job-protocol.ts';
 export { LONGEST_LOG_MESSAGE, LONGEST_LOG_TAG } from './logging/log.ts';
 export * from './system/activity-protocol.ts';
 export * from './system/app-protocol.ts';

@@ -1,6 +1,10 @@
+export type { FailedStart } from './durable/failed-start.ts';
+export type { JobDump } from './jobs/job-control.ts';
 export type { Death, DeathReason, Rank, RestartPolicy } from './lifecycle/index.ts';
 export type { LogLevel, LogRecord } from './logging/index.ts';
 export type { Dump, ProcessDump, ServiceDump } from './server/dump.ts';
 export type { ClientInfo, EventType, ProcessInfo, SystemEvent } from './server/events.ts';
 export type { ServerOptions } from './server/options.ts';
 export { type SystemServer, startSystemServer } from './server/system-server.ts';
+export { StoreError } from './store/errors.ts';
+export { defaultStateDirectory } from './store/state-directory.ts';

@@ -39,6 +39,8 @@ export class Context {
   static readonly BIND_ADJUST_WITH_ACTIVITY = 0x80;
   static readonly BIND_NOT_PERCEPTIBLE = 0x100;
 
+  static readonly JOB_SCHEDULER_SERVICE = 'jobscheduler';
+
   readonly #scope = scopeOfNextContext;
 
   constructor() {

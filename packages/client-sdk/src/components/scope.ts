@@ -12,6 +12,8 @@ export interface Incarnation {
   /** The daemon's number for it. */
   readonly instanceId: number;
   readonly intent?: Intent;
+  /** Where its callbacks take turns. */
+  readonly lane?: { run(task: () => Promise<void>): void } | undefined;
 }
 
 /** What stands behind one Context: the party that it acts as, and the things that must end with it. */
@@ -21,6 +23,9 @@ export class Scope {
   readonly component: string | null;
   readonly instanceId: number;
   readonly intent: Intent | null;
+  readonly lane: Incarnation['lane'];
+  /** The id of the latest start that onStartCommand has been given. */
+  lastStartId = 0;
   readonly #releases = new Set<Release>();
   readonly #parts = new Map<unknown, unknown>();
   #ended = false;
@@ -30,6 +35,7 @@ export class Scope {
     this.component = incarnation?.component ?? null;
     this.instanceId = incarnation?.instanceId ?? 0;
     this.intent = incarnation?.intent ?? null;
+    this.lane = incarnation?.lane;
   }
 
   /** This scope's one instance of `Part`, made on first use. */

@@ -46,7 +46,7 @@ export class Service extends Context {
   }
 
   async stopSelfResult(startId: number): Promise<boolean> {
-    const { system, instanceId } = this[SCOPE];
-    return system.service(IAppManager).stopSelf(instanceId, checkInt('The start id', startId));
+    const { system, instanceId, lastStartId } = this[SCOPE];
+    return system.service(IAppManager).stopSelf(instanceId, checkInt('The start id', startId), lastStartId);
   }
 }

@@ -1,13 +1,16 @@
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException } from '../errors/exceptions.ts';
+import { JobScheduler } from '../jobs/job-scheduler.ts';
 import type { Scope } from './scope.ts';
 
 /** What `getSystemService` gives for each name. */
-export type SystemServices = Record<never, never>;
+export interface SystemServices {
+  jobscheduler: JobScheduler;
+}
 
 /** A function, because these classes' modules may import Context, and so may not have loaded before this one. */
 function managers(): { readonly [Name in keyof SystemServices]: new (scope: Scope) => SystemServices[Name] } {
-  return {};
+  return { jobscheduler: JobScheduler };
 }
 
 /** @internal */

@@ -39,6 +39,7 @@ export class ServiceHost {
         await service?.onCreate();
         return { name };
       case 'onStartCommand':
+        if (service) service[SCOPE].lastStartId = startId;
         return { name, mode: checkMode(callback, await service?.onStartCommand(intent, flags, startId)) };
       case 'onBind':
         return { name, binder: checkBinder(callback, await service?.onBind(intent as Intent)) };
@@ -56,7 +57,11 @@ export class ServiceHost {
   }
 
   #create({ component, instanceId }: ServiceCallback): Service | null {
-    const service = instantiate(this.#app, 'service', Service, { component, instanceId });
+    const service = instantiate(this.#app, 'service', Service, {
+      component,
+      instanceId,
+      lane: this.#lanes.get(component),
+    });
     if (service !== null) this.#instances.set(instanceId, service);
     return service;
   }

@@ -42,7 +42,7 @@ export interface AppManager {
   /** The entry has loaded. */
   ready(app: IBinder): void;
   serviceCallbackDone(id: number, result: ServiceCallbackResult): void;
-  stopSelf(instanceId: number, startId: number): boolean;
+  stopSelf(instanceId: number, startId: number, lastSeenId: number): boolean;
   activityCallbackDone(activityId: number, name: ActivityCallbackName): void;
   /** The entry has no class for this service or activity. Its callbacks are still answered. */
   cannotCreate(kind: 'service' | 'activity', instanceId: number, message: string): void;

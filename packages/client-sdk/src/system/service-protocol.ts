@@ -15,8 +15,8 @@ export type StartResult =
 export interface ServiceManager {
   /** Comes before the first bind. */
   setConnectionListener(listener: IBinder): void;
-  startService(intent: Intent): StartResult;
-  stopService(intent: Intent): boolean;
+  startService(intent: Intent): StartResult | Promise<StartResult>;
+  stopService(intent: Intent): boolean | Promise<boolean>;
   bindService(intent: Intent, connectionId: number, flags: number): BindResult;
   unbindService(connectionId: number): void;
   /** Returns once the service's process has answered, or its death has been announced to our connections. */

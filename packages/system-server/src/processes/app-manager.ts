@@ -18,7 +18,7 @@ const offerAppManager = checkedInterface(IAppManager, {
   getAppInfo: z.tuple([]),
   ready: z.tuple([binderSchema]),
   serviceCallbackDone: z.tuple([idSchema, callbackResult]),
-  stopSelf: z.tuple([idSchema, z.int32()]),
+  stopSelf: z.tuple([idSchema, z.int32(), idSchema]),
   activityCallbackDone: z.tuple([idSchema, z.enum(ACTIVITY_CALLBACKS)]),
   cannotCreate: z.tuple([z.enum(['service', 'activity']), idSchema, text]),
   crashed: z.tuple([text, text.nullable()]),
@@ -42,7 +42,7 @@ export function appManagerFor(party: Party, daemon: Daemon): Offer[] {
       lifecycle.attached(process.id);
     },
     serviceCallbackDone: (id, result) => services.callbackDone(process, id, result),
-    stopSelf: (instanceId, startId) => lifecycle.stopSelf(process.id, instanceId, startId),
+    stopSelf: (instanceId, startId, lastSeenId) => lifecycle.stopSelf(process.id, instanceId, startId, lastSeenId),
     activityCallbackDone: (id, name) => activities.callbackDone(process, id, name),
     cannotCreate(kind, instanceId, message) {
       if (kind === 'service') services.cannotCreate(process, instanceId, message);

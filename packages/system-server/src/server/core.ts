@@ -1,4 +1,5 @@
 import { type IBinder, IllegalStateException, type Intent } from '@nodebinder/client-sdk';
+import type { DurableService } from '../durable/durable-service.ts';
 import type { Effect, Lifecycle } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
@@ -7,6 +8,7 @@ import type { Parties } from '../parties/parties.ts';
 import type { Party } from '../parties/party.ts';
 import type { Offer } from '../parties/requests.ts';
 import type { AppProcesses } from '../processes/app-processes.ts';
+import type { Store } from '../store/index.ts';
 import type { Announce } from './events.ts';
 import type { Settings } from './options.ts';
 
@@ -22,6 +24,10 @@ export interface Core {
   readonly lifecycle: Lifecycle<Intent, IBinder>;
   readonly parties: Parties;
   readonly processes: AppProcesses;
+  readonly store: Store;
+  readonly durable: DurableService;
+  /** To be called for work that its app expects to outlive the daemon. */
+  warnIfStateless(): void;
   /** Throws once shutdown has begun. */
   checkOpen(): void;
 }
@@ -32,6 +38,8 @@ export interface SystemService {
   offersFor?(party: Party): Offer[];
   onEffect?(effect: DaemonEffect): void;
   onPartyGone?(party: Party): void;
+  /** Apps have been installed, when the daemon starts or later, and their uids are on disk. */
+  onInstalled?(): void;
   /** Comes before the package's processes are killed. */
   onForceStop?(packageName: string): void;
   /** Comes before services are destroyed. The daemon waits for it, within `shutdownMs`. */

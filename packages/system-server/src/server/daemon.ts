@@ -1,7 +1,9 @@
 import type { IBinder, Intent } from '@nodebinder/client-sdk';
 import { type Deferred, deferred, raceOptions } from '@nodebinder/client-sdk/internal';
 import { ActivityStack } from '../activities/activity-stack.ts';
+import { DurableService } from '../durable/durable-service.ts';
 import { formatProblem } from '../input/problems.ts';
+import { JobSchedulerService } from '../jobs/job-scheduler.ts';
 import { DEFAULT_LIMITS, Lifecycle } from '../lifecycle/index.ts';
 import { createLogger, type Logger } from '../logging/index.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
@@ -10,6 +12,7 @@ import { Parties } from '../parties/parties.ts';
 import { appManagerFor } from '../processes/app-manager.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
+import type { AppRecords, Store } from '../store/index.ts';
 import { ToastService } from '../toasts/toast-service.ts';
 import { realClock } from './clock.ts';
 import { type Core, type DaemonEffect, type SystemService, shuttingDown } from './core.ts';
@@ -28,22 +31,37 @@ export class Daemon implements Core {
   readonly processes: AppProcesses;
   readonly services = new ServiceManagerService(this);
   readonly activities = new ActivityStack(this);
+  readonly store: Store;
+  readonly appRecords: AppRecords;
+  readonly durable: DurableService;
+  readonly jobs: JobSchedulerService;
   onEvent: (event: SystemEvent) => void = () => {};
   readonly #parts: readonly SystemService[];
   readonly #shutdownComplete: Deferred<void> = deferred();
+  #hasWarnedOfState = false;
   #closing: Promise<void> | null = null;
 
-  constructor(settings: Settings, directory: RuntimeDirectory, packages: PackageRegistry) {
+  constructor(
+    settings: Settings,
+    directory: RuntimeDirectory,
+    packages: PackageRegistry,
+    store: Store,
+    appRecords: AppRecords,
+  ) {
     this.settings = settings;
     this.directory = directory;
     this.packages = packages;
+    this.store = store;
+    this.appRecords = appRecords;
     this.log = createLogger({ ...settings.log, onRecord: (record) => this.announce('log', { record }) });
     this.lifecycle = new Lifecycle(
       { clock: realClock, perform: (effect) => this.#perform(effect), describeIntent: String },
       settings,
     );
     this.processes = new AppProcesses(this);
-    this.#parts = [this.processes, this.services, this.activities, new ToastService(this)];
+    this.durable = new DurableService(this);
+    this.jobs = new JobSchedulerService(this);
+    this.#parts = [this.processes, this.services, this.activities, new ToastService(this), this.durable, this.jobs];
     this.parties = new Parties(this, {
       offersFor: (party) => [
         ...appManagerFor(party, this),
@@ -56,6 +74,7 @@ export class Daemon implements Core {
     for (const { warnings } of packages.apps()) {
       for (const warning of warnings) this.log.warn('Packages', formatProblem(warning));
     }
+    for (const part of this.#parts) part.onInstalled?.();
   }
 
   readonly announce: Announce = (type, data) => {
@@ -68,13 +87,20 @@ export class Daemon implements Core {
     if (this.#closing !== null) throw shuttingDown();
   }
 
-  /** Resolves when the package's processes are gone. */
+  warnIfStateless(): void {
+    if (this.store.stateDir !== null || this.#hasWarnedOfState) return;
+    this.#hasWarnedOfState = true;
+    this.log.warn('Store', 'Durable starts and persisted jobs will end with this server. To keep them, set stateDir.');
+  }
+
+  /** Resolves when the package's processes are gone, and its stored jobs. */
   async forceStop(packageName: string): Promise<void> {
     this.packages.requireApp(packageName);
     const victims = this.processes.all().filter(({ info }) => info.packageName === packageName);
     for (const part of this.#parts) part.onForceStop?.(packageName);
     this.lifecycle.forceStop(packageName);
     await Promise.all(victims.map((process) => process.whenGone));
+    await this.store.settled();
   }
 
   close(): Promise<void> {
@@ -93,6 +119,7 @@ export class Daemon implements Core {
       await this.parties.close();
       await Promise.all(this.#parts.map(async (part) => part.onClose?.()));
     } finally {
+      await this.store.close().catch((error: Error) => this.log.error('Store', `Could not close: ${error.message}`));
       this.directory.release();
       await this.log.close();
     }

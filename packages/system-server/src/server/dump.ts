@@ -1,4 +1,6 @@
 import type { ActivityDump } from '../activities/activity-stack.ts';
+import type { FailedStart } from '../durable/failed-start.ts';
+import type { JobDump } from '../jobs/job-control.ts';
 import type { Death, DropCause, ProcessSnapshot, Rank, ServiceSnapshot } from '../lifecycle/index.ts';
 import type { Daemon } from './daemon.ts';
 import type { ClientInfo, ProcessInfo } from './events.ts';
@@ -11,6 +13,10 @@ export interface Dump {
   readonly activities: ActivityDump[];
   readonly recentDeaths: (Death & { readonly process: ProcessInfo; readonly time: number })[];
   readonly droppedStarts: DroppedStartDump[];
+  /** Durable starts that their service has yet to finish, counted by component. */
+  readonly unfinishedStarts: Readonly<Record<string, number>>;
+  readonly failedStarts: FailedStart[];
+  readonly jobs: JobDump[];
   /** The sizes of the daemon's own tables, for finding leaks. Their names may change. */
   readonly tables: Readonly<Record<string, number>>;
 }
@@ -58,6 +64,9 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
     activities: daemon.activities.dump(),
     recentDeaths: processes.deaths.list(),
     droppedStarts: snapshot.droppedStarts.map(({ at, ...start }) => ({ ...start, time: Math.round(epoch + at) })),
+    unfinishedStarts: daemon.durable.starts.unfinished(),
+    failedStarts: daemon.durable.starts.failed(),
+    jobs: daemon.jobs.control.list(),
     tables: { ...snapshot.tables, ...parties.counts() },
   };
 }

@@ -1,3 +1,4 @@
+import { nameJob } from '../jobs/job.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
 import type { ClientInfo, ProcessInfo, SystemEvent } from './events.ts';
@@ -35,6 +36,18 @@ export function logEvent(log: Logger, event: SystemEvent): void {
         'Services',
         `Dropped start ${event.startId} of ${event.component}, ${event.intent}: ${describeCause(event.cause)}`,
       );
+      break;
+    case 'start-failed':
+      log.warn(
+        'Services',
+        `Keeping the failed start ${event.start.id} of ${event.start.component}. Retry it or drop it.`,
+      );
+      break;
+    case 'job-started':
+      log.debug('Jobs', `Started ${nameJob(event.job)}`);
+      break;
+    case 'job-ended':
+      log.debug('Jobs', `Ended ${nameJob(event.job)}: ${event.outcome}`);
       break;
     case 'refused':
       log.warn('Access', `Refused ${event.request} by ${nameClient(event.client)}: ${event.message}`);

@@ -1,4 +1,6 @@
 import type { ActivityCallbackName, ServiceCallbackName } from '@nodebinder/client-sdk/internal';
+import type { FailedStart } from '../durable/failed-start.ts';
+import type { JobIdentity, JobOutcome } from '../jobs/job-control.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { LogRecord } from '../logging/index.ts';
 
@@ -38,6 +40,11 @@ export interface EventData {
   'waiting-for-memory': { component: string };
   'gave-up': { component: string; cause: DownCause };
   'start-dropped': { component: string; startId: number; intent: string; cause: DropCause };
+  /** A durable start was dropped, and is kept for the user to retry or drop. */
+  'start-failed': { start: FailedStart };
+  /** onStartJob is on its way. */
+  'job-started': { job: JobIdentity };
+  'job-ended': { job: JobIdentity; outcome: JobOutcome };
   anr: { process: ProcessInfo; component: string | null; message: string; stack: string | null };
   /** A request was rejected as implicit or not permitted. */
   refused: { request: string; client: ClientInfo; error: string; message: string };

@@ -4,6 +4,7 @@ import { IllegalArgumentException } from '@nodebinder/client-sdk';
 import { DEFAULT_MAX_TRANSACTION_BYTES, describe, MiB } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
 import { didYouMean } from '../input/suggest.ts';
+import type { JobOptions } from '../jobs/limits.ts';
 import type { LifecycleOptions } from '../lifecycle/index.ts';
 import { LOG_LEVELS, type LoggerOptions } from '../logging/index.ts';
 import { packageNameSchema } from '../manifest/schema.ts';
@@ -13,6 +14,9 @@ export interface ServerOptions extends LifecycleOptions {
   readonly apps?: readonly (string | URL)[] | undefined;
   /** Where the daemon keeps its sockets, and clients find it. Default: a temporary directory. */
   readonly dir?: string | URL | undefined;
+  /** Where uids, persisted jobs and durable starts are kept. Default: nowhere, so they end with the server. */
+  readonly stateDir?: string | URL | undefined;
+  readonly jobs?: JobOptions | undefined;
   /** The permissions above the normal level that each package is given. */
   readonly grants?: Readonly<Record<string, readonly string[]>> | undefined;
   /** Default: 16 MiB. */
@@ -36,6 +40,20 @@ const restartSchema = z.strictObject({
   crashLimit: limit(1),
 });
 
+const jobsSchema = z.strictObject({
+  maxPerApp: limit(0),
+  maxRunning: limit(1),
+  minBackoffMs: z.int().min(0).optional(),
+  minPeriodMs: z.int().min(0).optional(),
+  minFlexMs: z.int().min(0).optional(),
+  maxBackoffMs: limit(0),
+  bindMs: limit(1),
+  callbackMs: limit(1),
+  minRunMs: limit(1),
+  maxRunMs: limit(1),
+  pollMs: z.int32().min(1).optional(),
+});
+
 const logSchema = z.strictObject({
   level: z.enum(LOG_LEVELS).optional(),
   format: z.enum(['json', 'pretty', 'silent']).optional(),
@@ -45,6 +63,8 @@ const logSchema = z.strictObject({
 export const optionsSchema = z.strictObject({
   apps: z.array(path).default([]),
   dir: path.optional(),
+  stateDir: path.optional(),
+  jobs: jobsSchema.optional(),
   grants: z.record(packageNameSchema, z.array(z.string())).default({}),
   maxTransactionBytes: z
     .int()

@@ -1,18 +1,29 @@
 import { claimRuntimeDirectory } from '../os/index.ts';
 import { loadApp } from '../packages/load-app.ts';
 import { PackageRegistry } from '../packages/package-registry.ts';
+import { installRemembered } from '../packages/remembered-apps.ts';
+import { AppRecords, openStore, type Store } from '../store/index.ts';
 import { Daemon } from './daemon.ts';
 import { checkServerOptions, type ServerOptions } from './options.ts';
 
-/** Leaves nothing behind if it rejects. */
+/** Leaves nothing running if it rejects. */
 export async function startDaemon(options: ServerOptions): Promise<Daemon> {
   const settings = checkServerOptions(options);
-  const packages = new PackageRegistry({ grants: settings.grants });
-  for (const dir of settings.apps) packages.install(loadApp(dir));
+  const apps = settings.apps.map((dir) => loadApp(dir));
   const directory = await claimRuntimeDirectory(settings.dir);
+  let store: Store | undefined;
   try {
-    return new Daemon(settings, directory, packages);
+    store = await openStore(settings.stateDir);
+    const records = new AppRecords(store);
+    const packages = new PackageRegistry({ grants: settings.grants, assignUid: (name) => records.uidOf(name) });
+    for (const app of apps) packages.install(app);
+    const problems = installRemembered(records, packages);
+    await records.saveUids();
+    const daemon = new Daemon(settings, directory, packages, store, records);
+    for (const problem of problems) daemon.log.error('Packages', problem);
+    return daemon;
   } catch (error) {
+    await store?.close();
     directory.release();
     throw error;
   }

@@ -8,6 +8,9 @@ import {
   SystemClient,
   throwUncaught,
 } from '@nodebinder/client-sdk/internal';
+import type { FailedStartControl } from '../durable/failed-start.ts';
+import type { JobControl } from '../jobs/job-control.ts';
+import { controlRememberedApps, type RememberedAppControl } from '../packages/remembered-apps.ts';
 import type { Daemon } from './daemon.ts';
 import { type Dump, takeDump } from './dump.ts';
 import type { EventType, SystemEvent } from './events.ts';
@@ -23,6 +26,9 @@ export async function startSystemServer(options: ServerOptions = {}): Promise<Sy
 }
 
 export class SystemServer extends EventEmitter<ServerEvents> {
+  readonly jobs: JobControl;
+  readonly failedStarts: FailedStartControl;
+  readonly rememberedApps: RememberedAppControl;
   readonly #daemon: Daemon;
   readonly #clients = new Set<SystemClient>();
   #closing: Promise<void> | null = null;
@@ -33,12 +39,20 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     super();
     this.setMaxListeners(0);
     this.#daemon = daemon;
+    this.jobs = daemon.jobs.control;
+    this.failedStarts = daemon.durable.control;
+    this.rememberedApps = controlRememberedApps(daemon.appRecords, daemon.packages, daemon.store);
     daemon.onEvent = (event) => this.#publish(event);
   }
 
   /** What `connect({ dir })` takes. */
   get dir(): string {
     return this.#daemon.directory.dir;
+  }
+
+  /** Null if the server keeps nothing on disk. */
+  get stateDir(): string | null {
+    return this.#daemon.store.stateDir;
   }
 
   /** A context for this program, which acts as the installed app `as`, or else as an outsider. */

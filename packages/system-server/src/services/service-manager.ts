@@ -1,4 +1,4 @@
-import { type IBinder, IllegalStateException, type Intent } from '@nodebinder/client-sdk';
+import { ComponentName, type IBinder, IllegalStateException, Intent } from '@nodebinder/client-sdk';
 import {
   type BindResult,
   type ConnectionListener,
@@ -35,7 +35,13 @@ export function specOf({ name, app, processName, info }: Component<'service'>): 
     packageName: app.packageName,
     processName,
     isolated: info.isolatedProcess,
+    durable: info.durable,
   };
+}
+
+/** `component` is "package/class". */
+export function intentFor(component: string): Intent {
+  return new Intent().setComponent(ComponentName.unflattenFromString(component));
 }
 
 /** Takes clients' requests for services, through the access checks, to the lifecycle machine, and its news back. */
@@ -96,23 +102,30 @@ export class ServiceManagerService implements SystemService {
     this.#core.lifecycle.cannotCreate(process.id, instanceId, message);
   }
 
-  #start(party: Party, intent: Intent): StartResult {
+  #start(party: Party, intent: Intent): StartResult | Promise<StartResult> {
     const service = this.#resolve(party, 'startService', intent);
     if (service === null) return { outcome: 'not-found' };
     const spec = specOf(service);
+    if (spec.durable) {
+      return this.#core.durable
+        .accept(spec.component, intent)
+        .then((outcome) => ({ outcome, component: spec.component }));
+    }
     const outcome = this.#core.lifecycle.start(spec, intent);
     if (outcome === 'shutting-down') throw shuttingDown();
     return { outcome, component: spec.component };
   }
 
-  #stop(party: Party, intent: Intent): boolean {
-    const { packages, lifecycle } = this.#core;
-    return announcingRefusal(this.#core, party, 'stopService', () => {
-      const service = packages.find('service', intent);
+  #stop(party: Party, intent: Intent): boolean | Promise<boolean> {
+    const { packages, lifecycle, durable } = this.#core;
+    const service = announcingRefusal(this.#core, party, 'stopService', () => packages.find('service', intent));
+    if (service === null) return false;
+    const component = service.name.flattenToString();
+    return durable.starts.inOrder(component, () => {
       // As on Android, a service that has no record is "not running" to anyone who asks.
-      if (service === null || !lifecycle.hasRecord(service.name.flattenToString())) return false;
-      checkAccess(service, party.caller);
-      return lifecycle.stop(service.name.flattenToString());
+      if (!lifecycle.hasRecord(component)) return false;
+      announcingRefusal(this.#core, party, 'stopService', () => checkAccess(service, party.caller));
+      return lifecycle.stop(component);
     });
   }
 

@@ -49,6 +49,10 @@ export class DiskStore implements Store {
     return this.#gathering.committed;
   }
 
+  settled(): Promise<void> {
+    return this.#settled;
+  }
+
   close(): Promise<void> {
     this.#closed ??= this.#settled.then(() => this.#database.close()).finally(this.#unlock);
     return this.#closed;

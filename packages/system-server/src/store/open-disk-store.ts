@@ -1,4 +1,4 @@
-import { accessSync, closeSync, constants, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
+import { accessSync, closeSync, constants, fsyncSync, openSync, readSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { lockDirectory } from '../os/directory-lock.ts';
 import { RuntimeDirectoryError } from '../os/errors.ts';
@@ -9,6 +9,8 @@ import { DiskStore, type Loaded } from './disk-store.ts';
 import { damaged, StoreError } from './errors.ts';
 import { probe } from './probe.ts';
 import { FORMAT_VERSION, noContents, readRecord } from './records.ts';
+
+const LMDB_MAGIC = new Uint8Array(Uint32Array.of(0xbeefc0de).buffer);
 
 /** Makes this daemon the only user of the store in `stateDir`, which is created if need be, and checks all of it. */
 export async function openDiskStore(stateDir: string): Promise<DiskStore> {
@@ -84,6 +86,7 @@ async function create(file: string): Promise<void> {
 
 function load(database: Database, file: string): Loaded {
   checkFormat(database.get(Buffer.from(FORMAT_KEY))?.toString() ?? '', file);
+  checkHeaders(database, file);
   const contents = noContents();
   const hashes = new Map<string, bigint>();
   let checksum = 0n;
@@ -103,6 +106,21 @@ function load(database: Database, file: string): Loaded {
     throw damaged(file, 'its records do not match their checksum');
   }
   return { contents, hashes, checksum };
+}
+
+/** LMDB checks only the first of its two header pages. If the second is wiped, it forgets a commit and says nothing. */
+function checkHeaders(database: Database, file: string): void {
+  const { pageSize } = database.getStats() as { pageSize: number };
+  const pages = Buffer.alloc(2 * pageSize);
+  const fd = openSync(file, 'r');
+  try {
+    readSync(fd, pages);
+  } finally {
+    closeSync(fd);
+  }
+  if (pages.indexOf(LMDB_MAGIC, pageSize) !== pageSize + pages.indexOf(LMDB_MAGIC)) {
+    throw damaged(file, 'one of its header pages is overwritten');
+  }
 }
 
 function checkFormat(format: string, file: string): void {

@@ -15,7 +15,11 @@ const SCRIPT = `
   try {
     const database = open(JSON.parse(process.argv[2]));
     for (const { value } of database.getRange()) Buffer.from(value);
-    database.transactionSync(() => (database.putSync(Buffer.from('probe'), Buffer.alloc(1 << 20)), ABORT));
+    database.transactionSync(() => {
+      database.putSync(Buffer.from('probe'), Buffer.alloc(1 << 20));
+      if (!database.doesExist(Buffer.from('probe'))) throw new Error('a trial write failed');
+      return ABORT;
+    });
     database.close();
   } catch (error) {
     process.stdout.write(String(error.message));

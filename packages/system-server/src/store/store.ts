@@ -8,6 +8,8 @@ export interface Store {
   take<Kind extends RecordKind>(kind: Kind): Contents[Kind];
   /** Resolves once all the changes are on disk, or rejects with none made. Writes take effect and settle in order. */
   write(...changes: Change[]): Promise<void>;
+  /** Resolves when the writes so far have succeeded or failed. */
+  settled(): Promise<void>;
   /** Finishes the writes that were asked for. */
   close(): Promise<void>;
 }
@@ -15,7 +17,8 @@ export interface Store {
 /** Rejects with a StoreError. lmdb is loaded only if there is a directory. */
 export async function openStore(stateDir: string | null | undefined): Promise<Store> {
   if (stateDir === null || stateDir === undefined) {
-    return { stateDir: null, take: (kind) => noContents()[kind], write: async () => {}, close: async () => {} };
+    const nothing = async (): Promise<void> => {};
+    return { stateDir: null, take: (kind) => noContents()[kind], write: nothing, settled: nothing, close: nothing };
   }
   const { openDiskStore } = await import('./open-disk-store.ts');
   return openDiskStore(stateDir);

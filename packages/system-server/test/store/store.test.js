@@ -98,6 +98,8 @@ test.each([
 describe('a store that cannot be used is refused and left untouched', () => {
   const flip = (text) => () => Buffer.from(FILE_1.toString('latin1').replaceAll(text, text.toUpperCase()), 'latin1');
   const set = (key, text) => () => edited((database) => database.put(Buffer.from(key), Buffer.from(text)));
+  // A commit writes the list of free pages last.
+  const wipeLastPage = () => Buffer.from(FILE_1).fill(0, FILE_1.length - 4096);
   const without = (key) => () => edited((database) => database.remove(Buffer.from(key)));
 
   test.each([
@@ -107,6 +109,8 @@ describe('a store that cannot be used is refused and left untouched', () => {
     ['noise', () => randomBytes(20_000), 'ERR_STORE_DAMAGED', 'is damaged'],
     ['a file cut short', () => FILE_1.subarray(0, 8192), 'ERR_STORE_DAMAGED', 'is damaged'],
     ['overwritten pages', () => Buffer.from(FILE_1).fill(0xa5, 8192), 'ERR_STORE_DAMAGED', 'is damaged'],
+    ['a wiped header', () => Buffer.from(FILE_1).fill(0, 4096, 8192), 'ERR_STORE_DAMAGED', 'is damaged'],
+    ['a wiped list of free pages', wipeLastPage, 'ERR_STORE_DAMAGED', 'LMDB cannot read it'],
     ['changed bytes in a record', flip('/opt/kept'), 'ERR_STORE_DAMAGED', 'checksum'],
     ['a lost record', without('start/0000000000000009'), 'ERR_STORE_DAMAGED', 'checksum'],
     ['a foreign record', set('job/0000000000000003', '{}'), 'ERR_STORE_DAMAGED', 'job/0000000000000003'],
