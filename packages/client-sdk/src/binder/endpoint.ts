@@ -1,6 +1,7 @@
 import { allowTransactionsOf } from '../parcel/payload.ts';
+import { FORWARDING_ALLOWANCE_BYTES } from '../wire/limits.ts';
 import { ExportTable } from './exports.ts';
-import type { Identity } from './identity.ts';
+import { type Identity, SYSTEM_PARTY } from './identity.ts';
 import { Peer } from './peer.ts';
 
 /** How an endpoint gets its links, and whom it tells of their end. */
@@ -46,7 +47,8 @@ export class Endpoint {
 
   set sendLimit(bytes: number) {
     this.#sendLimit = bytes;
-    allowTransactionsOf(bytes);
+    // Parcels add the daemon's allowance themselves, and their errors must name the limit that the user set.
+    allowTransactionsOf(this.identity.party === SYSTEM_PARTY ? bytes - FORWARDING_ALLOWANCE_BYTES : bytes);
   }
 
   /** The peer for `party`, which starts linking if it is new. */
@@ -73,7 +75,8 @@ export class Endpoint {
   onPeerClosed(peer: Peer): void {
     this.#peers.delete(peer.party);
     // Without a link nothing has left this process, so nobody can have been passed anything.
-    if (peer.linked && this.closeReason === null) {
+    const mayHavePassedOn = peer.linked && peer.holds.size + peer.parcels.pinCount > 0;
+    if (mayHavePassedOn && this.closeReason === null) {
       this.settle(peer.party);
       this.#unsettled.set(peer.party, peer);
     } else {

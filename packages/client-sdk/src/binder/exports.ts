@@ -68,6 +68,10 @@ export class Holds {
     this.#table = table;
   }
 
+  get size(): number {
+    return this.#byNode.size;
+  }
+
   grant(target: Export): void {
     const hold = this.#byNode.get(target.node);
     if (hold !== undefined) {
