@@ -52,6 +52,13 @@ test('what a closed party held is kept until it is settled', async () => {
   expect(server.counts()).toEqual({ peers: 0, exports: 0, imports: 0, pins: 0, calls: 0 });
 });
 
+test('a closed party that held nothing is forgotten without being settled', async () => {
+  const { proxy, server, client } = serve(() => {});
+  await proxy.pingBinder();
+  await Promise.all([client.peer(1).whenClosed, server.close('Closed.')]);
+  expect(client.counts().peers).toBe(0);
+});
+
 test('binders passed along any route, with collections on the way, reach their object and are freed', async () => {
   const network = new Network();
   const endpoints = Array.from({ length: 4 }, () => network.add());
