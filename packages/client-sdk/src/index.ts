@@ -6,6 +6,7 @@ export { RemoteCallbackList } from './binder/remote-callback-list.ts';
 export { Activity } from './components/activity.ts';
 export { type ClientContext, type ConnectOptions, connect } from './components/connect.ts';
 export { Context } from './components/context.ts';
+export { IntentService } from './components/intent-service.ts';
 export { Service } from './components/service.ts';
 export { Toast } from './components/toast.ts';
 export type { Binding, BindOptions, ServiceType } from './connections/binding.ts';
