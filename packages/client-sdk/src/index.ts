@@ -38,4 +38,5 @@ export {
   type ParcelableCreator,
   registerParcelable,
 } from './parcel/parcelable.ts';
+export { PendingIntent } from './pending/pending-intent.ts';
 export { ParcelFileDescriptor } from './pipes/parcel-file-descriptor.ts';

@@ -2,18 +2,22 @@
 
 export { checkOptions, raceOptions, watchOptions } from './binder/call-options.ts';
 export { Endpoint, type EndpointCounts } from './binder/endpoint.ts';
+export { ON_HELD } from './binder/ibinder.ts';
 export { type Identity, OUTSIDER_UID, SYSTEM_IDENTITY, SYSTEM_UID } from './binder/identity.ts';
 export type { Peer } from './binder/peer.ts';
 export { newTicket } from './binder/secrets.ts';
+export { SystemBinder } from './binder/system-binder.ts';
 export { contextFor } from './components/connect.ts';
 export { describe } from './errors/describe.ts';
 export { conflictIn } from './jobs/job-info.ts';
 export * from './jobs/job-protocol.ts';
 export { LONGEST_LOG_MESSAGE, LONGEST_LOG_TAG } from './logging/log.ts';
+export { wireSize } from './parcel/wire-size.ts';
 export * from './system/activity-protocol.ts';
 export * from './system/app-protocol.ts';
 export { defaultDirectory } from './system/directory.ts';
 export { answer, type Greeting, welcome } from './system/handshake.ts';
+export * from './system/pending-protocol.ts';
 export * from './system/service-protocol.ts';
 export * from './system/session-protocol.ts';
 export { SystemClient } from './system/system-client.ts';

@@ -1,6 +1,7 @@
 import { holdsPermission } from '../binder/identity.ts';
 import { Binding, type BindOptions, type ServiceType } from '../connections/binding.ts';
 import { type Executor, type ServiceConnection, ServiceConnections } from '../connections/service-connections.ts';
+import { badArgument } from '../content/checks.ts';
 import { ComponentName } from '../content/component-name.ts';
 import { checkIntent, type Intent } from '../content/intent.ts';
 import { ActivityNotFoundException, IllegalStateException, QueueFullException } from '../errors/exceptions.ts';
@@ -127,4 +128,10 @@ export class Context {
     const result = await this[SCOPE].system.service(IActivityManager).startActivity(checkIntent(intent));
     if (result.outcome === 'not-found') throw new ActivityNotFoundException(result.why);
   }
+}
+
+/** @internal */
+export function checkContext(value: unknown): Context {
+  if (value instanceof Context) return value;
+  throw badArgument('The context', 'a Context', value);
 }

@@ -387,4 +387,10 @@ export function checkIntent(value: unknown): Intent {
   throw badArgument('The intent', 'an Intent', value);
 }
 
+/** @internal */
+export function checkIntents(value: unknown): Intent[] {
+  if (Array.isArray(value) && value.length > 0) return Array.from(value, checkIntent);
+  throw badArgument('The intents', 'an array of one Intent or more', value);
+}
+
 registerParcelable('android.content.Intent', Intent);

@@ -103,6 +103,12 @@ export class IOException extends CodedError {
   readonly code: string = 'ERR_IO';
 }
 
+/** The PendingIntent has been cancelled, and was not sent. */
+export class CanceledException extends CodedError {
+  override readonly name: string = 'CanceledException';
+  readonly code: string = 'ERR_CANCELED';
+}
+
 /** No installed app has an activity that matches the intent. */
 export class ActivityNotFoundException extends RuntimeException {
   override readonly name: string = 'ActivityNotFoundException';

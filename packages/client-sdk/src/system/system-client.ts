@@ -15,6 +15,8 @@ import type { Methods, Remote, SystemInterface } from './system-interface.ts';
 
 const CLOSED = 'This context is closed, and with it every binder that it received.';
 
+const byEndpoint = new WeakMap<Endpoint, SystemClient>();
+
 /** One party's membership of a system: its endpoint, its link to the daemon, and the daemon's interfaces. */
 export class SystemClient {
   readonly endpoint: Endpoint;
@@ -46,6 +48,10 @@ export class SystemClient {
     }
   }
 
+  static of(endpoint: Endpoint): SystemClient | undefined {
+    return byEndpoint.get(endpoint);
+  }
+
   private constructor(link: Link, party: number) {
     const provisional: Identity = { party, uid: OUTSIDER_UID, pid: 0, packageName: null, permissions: [] };
     this.endpoint = new Endpoint(provisional, DEFAULT_MAX_TRANSACTION_BYTES, {
@@ -53,6 +59,7 @@ export class SystemClient {
       closed: (peer) => peer === this.daemon || this.#links.closed(peer),
       report: (message, error) => Log.e('Binder', message, error),
     });
+    byEndpoint.set(this.endpoint, this);
     this.daemon = this.endpoint.addPeer(SYSTEM_PARTY);
     // The daemon's limit is its own affair, and not known here yet.
     this.daemon.attach(link, SYSTEM_IDENTITY, Infinity);

@@ -8,7 +8,7 @@ import {
 } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
 import type { Component } from '../packages/component.ts';
-import type { Party } from '../parties/party.ts';
+import type { Party, Requester } from '../parties/party.ts';
 import { checkedInterface, idSchema, intentSchema, type Offer } from '../parties/requests.ts';
 import type { AppProcess } from '../processes/app-process.ts';
 import type { Core, DaemonEffect, SystemService } from '../server/core.ts';
@@ -62,7 +62,7 @@ export class ActivityStack implements SystemService {
 
   offersFor(party: Party): Offer[] {
     const offer = offerActivityManager({
-      startActivity: (intent) => this.#start(party, intent),
+      startActivity: (intent) => this.start(party, intent),
       finishActivity: (id) => this.#finish(this.#find(party.process, id)),
     });
     return [offer];
@@ -105,7 +105,7 @@ export class ActivityStack implements SystemService {
     }));
   }
 
-  #start(party: Party, intent: Intent): ReturnType<ActivityManager['startActivity']> {
+  start(party: Requester, intent: Intent): ReturnType<ActivityManager['startActivity']> {
     const core = this.#core;
     core.checkOpen();
     const component = announcingRefusal(core, party, 'startActivity', () =>

@@ -14,6 +14,9 @@ export interface Origin {
   readonly process?: AppProcess;
 }
 
+/** Whom a request is made for: a party, or the creator of a PendingIntent, whose party may be gone. */
+export type Requester = Pick<Party, 'caller' | 'info' | 'owner'>;
+
 /** Someone who is linked to the daemon: an app's process or thread, or one `connect()`. */
 export class Party {
   readonly id: number;
@@ -44,6 +47,12 @@ export class Party {
   get info(): ClientInfo {
     const { packageName, uid } = this.caller;
     return { packageName, pid: this.pid, uid };
+  }
+
+  /** The same for all parties of one app. Outsiders share a uid, so each of them is an owner apart. */
+  get owner(): string {
+    const { packageName, uid } = this.caller;
+    return packageName === null ? `party ${this.id}` : `uid ${uid}`;
   }
 
   get identity(): Identity {

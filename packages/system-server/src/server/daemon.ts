@@ -9,6 +9,8 @@ import { createLogger, type Logger } from '../logging/index.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
 import type { PackageRegistry } from '../packages/package-registry.ts';
 import { Parties } from '../parties/parties.ts';
+import { PendingIntentService } from '../pending/pending-service.ts';
+import { pendingTargets } from '../pending/targets.ts';
 import { appManagerFor } from '../processes/app-manager.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
@@ -35,6 +37,7 @@ export class Daemon implements Core {
   readonly appRecords: AppRecords;
   readonly durable: DurableService;
   readonly jobs: JobSchedulerService;
+  readonly pendingIntents = new PendingIntentService(this, pendingTargets(this));
   onEvent: (event: SystemEvent) => void = () => {};
   readonly #parts: readonly SystemService[];
   readonly #shutdownComplete: Deferred<void> = deferred();
@@ -61,7 +64,15 @@ export class Daemon implements Core {
     this.processes = new AppProcesses(this);
     this.durable = new DurableService(this);
     this.jobs = new JobSchedulerService(this);
-    this.#parts = [this.processes, this.services, this.activities, new ToastService(this), this.durable, this.jobs];
+    this.#parts = [
+      this.processes,
+      this.services,
+      this.activities,
+      this.pendingIntents,
+      new ToastService(this),
+      this.durable,
+      this.jobs,
+    ];
     this.parties = new Parties(this, {
       offersFor: (party) => [
         ...appManagerFor(party, this),

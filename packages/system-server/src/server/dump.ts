@@ -67,6 +67,6 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
     unfinishedStarts: daemon.durable.starts.unfinished(),
     failedStarts: daemon.durable.starts.failed(),
     jobs: daemon.jobs.control.list(),
-    tables: { ...snapshot.tables, ...parties.counts() },
+    tables: { ...snapshot.tables, ...parties.counts(), ...daemon.pendingIntents.counts() },
   };
 }

@@ -21,6 +21,8 @@ export interface ServerOptions extends LifecycleOptions {
   readonly grants?: Readonly<Record<string, readonly string[]>> | undefined;
   /** Default: 16 MiB. */
   readonly maxTransactionBytes?: number | undefined;
+  /** How many pending intents of one app may be held at a time. Default: 10,000. */
+  readonly maxPendingIntents?: number | undefined;
   readonly log?: Omit<LoggerOptions, 'onRecord'> | undefined;
 }
 
@@ -80,6 +82,7 @@ export const optionsSchema = z.strictObject({
   shutdownMs: limit(0),
   maxQueuedStarts: limit(1),
   maxBindings: limit(1),
+  maxPendingIntents: limit(1).default(10_000),
   historyLength: z.int().min(1).optional(),
 });
 

@@ -1,9 +1,9 @@
 import { IllegalArgumentException, SecurityException } from '@nodebinder/client-sdk';
-import type { Party } from '../parties/party.ts';
+import type { Requester } from '../parties/party.ts';
 import type { Core } from '../server/core.ts';
 
 /** Runs the access checks of a request, and announces it if they refuse. */
-export function announcingRefusal<T>(core: Core, party: Party, request: string, check: () => T): T {
+export function announcingRefusal<T>(core: Core, party: Requester, request: string, check: () => T): T {
   try {
     return check();
   } catch (error) {

@@ -12,7 +12,7 @@ import { z } from 'zod';
 import type { ConnectionEffect, ServiceSpec } from '../lifecycle/index.ts';
 import { checkAccess } from '../packages/access.ts';
 import type { Component } from '../packages/component.ts';
-import type { Party } from '../parties/party.ts';
+import type { Party, Requester } from '../parties/party.ts';
 import { binderSchema, checkedInterface, idSchema, intentSchema, type Offer } from '../parties/requests.ts';
 import type { AppProcess } from '../processes/app-process.ts';
 import { type Core, type DaemonEffect, type SystemService, shuttingDown } from '../server/core.ts';
@@ -58,7 +58,7 @@ export class ServiceManagerService implements SystemService {
   offersFor(party: Party): Offer[] {
     const offer = offerServiceManager({
       setConnectionListener: (binder) => void this.#listeners.set(party, IConnectionListener.asInterface(binder)),
-      startService: (intent) => this.#start(party, intent),
+      startService: (intent) => this.start(party, intent),
       stopService: (intent) => this.#stop(party, intent),
       bindService: (intent, connectionId, flags) => this.#bind(party, intent, connectionId, flags),
       unbindService: (connectionId) => this.#core.lifecycle.unbind(party.id, connectionId),
@@ -102,7 +102,7 @@ export class ServiceManagerService implements SystemService {
     this.#core.lifecycle.cannotCreate(process.id, instanceId, message);
   }
 
-  #start(party: Party, intent: Intent): StartResult | Promise<StartResult> {
+  start(party: Requester, intent: Intent): StartResult | Promise<StartResult> {
     const service = this.#resolve(party, 'startService', intent);
     if (service === null) return { outcome: 'not-found' };
     const spec = specOf(service);
@@ -143,7 +143,7 @@ export class ServiceManagerService implements SystemService {
     return { outcome, why: 'This process has too many bindings. Unbind some, or raise maxBindings.' };
   }
 
-  #resolve(party: Party, request: string, intent: Intent): Component<'service'> | null {
+  #resolve(party: Requester, request: string, intent: Intent): Component<'service'> | null {
     const { packages, log } = this.#core;
     const service = announcingRefusal(this.#core, party, request, () => packages.resolveService(intent, party.caller));
     if (service === null) log.warn('Services', `${request}: ${packages.explainNoMatch('service', intent)}`);
