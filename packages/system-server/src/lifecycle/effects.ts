@@ -48,6 +48,10 @@ export type Announcement<Intent = unknown> =
   | { type: 'start-dropped'; component: string; startId: number; intent: Intent; cause: DropCause }
   /** For a durable service only. */
   | { type: 'start-finished'; component: string; intent: Intent }
+  /** Its record is discarded. An instance may still have callbacks to run, of which onDestroy is the last. */
+  | { type: 'service-down'; component: string }
+  /** Its onDestroy has returned. */
+  | { type: 'instance-destroyed'; instanceId: number }
   | { type: 'restart-scheduled'; component: string; delayMs: number; death: Death }
   | { type: 'waiting-for-memory'; component: string }
   | { type: 'gave-up'; component: string; cause: DownCause }

@@ -188,6 +188,18 @@ export class Lifecycle<Intent, Binder> {
     return this.#parts.services.find(component) !== undefined;
   }
 
+  /** The service of which this is the instance, unless that is destroyed or dead, or belongs to another process. */
+  serviceOf(processId: number, instanceId: number): ServiceSpec | undefined {
+    const instance = this.#parts.services.findInstance(instanceId);
+    return instance?.process.id === processId ? instance.service.spec : undefined;
+  }
+
+  /** A foreground service makes its process perceptible. */
+  setForeground(component: string, foreground: boolean): void {
+    const service = this.#parts.services.find(component);
+    if (service) service.foreground = foreground;
+  }
+
   /** The id of the process that runs the service, or is being launched for it. */
   processOf(component: string): number | undefined {
     return this.#parts.services.find(component)?.process?.id;

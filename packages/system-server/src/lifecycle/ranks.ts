@@ -42,6 +42,7 @@ function ownRank(process: ProcessRecord): Rank {
   const aboutToCreate = !process.attached && process.services.size > 0;
   if (process.lanes.size > 0 || aboutToCreate) return 'foreground';
   let rank: Rank = [...process.services].some((service) => service.started) ? 'service' : 'cached';
+  if ([...process.services].some((service) => service.foreground)) rank = 'perceptible';
   for (const hold of process.holds) if (compareRanks(hold.rank, rank) > 0) rank = hold.rank;
   return rank;
 }

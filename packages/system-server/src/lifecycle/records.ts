@@ -84,6 +84,8 @@ export class ServiceRecord {
   instancesCreated = 0;
 
   started = false;
+  /** Between startForeground and stopForeground. A restart keeps it. */
+  foreground = false;
   lastStartId = 0;
   /** Unfinished starts in order of id: all sent while there is an instance, all waiting while there is none. */
   readonly starts = new Map<number, Start>();

@@ -92,6 +92,7 @@ export class Services {
   callbackReturned(callback: FinishedCallback): void {
     const { instance, endpoint, result } = callback;
     if (result.name === 'onStartCommand') this.#starts.returned(callback, result.mode);
+    if (result.name === 'onDestroy') this.#runtime.emit({ type: 'instance-destroyed', instanceId: instance.id });
     if (!endpoint || instance.destroyedBy) return;
     if (result.name === 'onBind') this.#bindings.bindReturned(endpoint, result.binder);
     if (result.name === 'onUnbind') this.#bindings.unbindReturned(instance, endpoint, result.rebind);
@@ -123,6 +124,7 @@ export class Services {
     service.state = 'down';
     service.started = false;
     this.#byComponent.delete(service.spec.component);
+    this.#runtime.emit({ type: 'service-down', component: service.spec.component });
     if (process) this.#processes.endIfEmpty(process);
   }
 

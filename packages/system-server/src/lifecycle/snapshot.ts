@@ -30,6 +30,7 @@ export interface ServiceSnapshot extends ServiceSpec {
   readonly state: Exclude<ServiceState, 'down'> | 'given-up';
   readonly processId: number | null;
   readonly started: boolean;
+  readonly foreground: boolean;
   readonly lastStartId: number;
   /** Waiting, running, or kept for redelivery. */
   readonly pendingStarts: number;
@@ -90,6 +91,7 @@ function describeService(service: ServiceRecord, past: ServiceRecord, now: numbe
     state: past.state === 'down' ? 'given-up' : past.state,
     processId: service.process?.id ?? null,
     started: service.started,
+    foreground: service.foreground && service.state !== 'down',
     lastStartId: service.lastStartId,
     pendingStarts: service.starts.size,
     clients: [...service.links].flatMap(({ client, connectionId, bindings }) =>
