@@ -15,6 +15,7 @@ export const WORKER_APP = {
     { name: '.NotAJobService', permission: BIND_JOB_SERVICE },
     { name: '.NoSuchClass', permission: BIND_JOB_SERVICE },
     { name: '.Queue', durable: true, exported: true },
+    { name: '.Serial', durable: true, exported: true },
     'Control',
   ],
   source: `
@@ -36,6 +37,12 @@ export const WORKER_APP = {
       onStopJob(params) {
         trace('onStopJob ' + params.getJobId() + ' reason ' + params.getStopReason());
         return true;
+      }
+    }
+    export class Serial extends IntentService {
+      async onHandleIntent(intent) {
+        trace('handling ' + intent.getAction());
+        if (process.pid === intent.getIntExtra('hangIn')) await new Promise(() => {});
       }
     }
     export class NotAJobService extends Service {}

@@ -39,6 +39,21 @@ test('without a state directory a durable start still outlives its app, and the 
   expect(system.log.filter(({ msg }) => msg.includes('set stateDir'))).toHaveLength(1);
 });
 
+test('S27: a durable IntentService gets its unhandled intents again, without asking for redelivery', async () => {
+  await context.startService(intent('launch'));
+  await Promise.all([system.trace.next(), destroyed()]);
+  const hangIn = await system.pidOf(WORKER);
+  const serial = (action) => intentFor(WORKER, 'Serial').setAction(action);
+  await Promise.all(
+    [serial('A'), serial('B').putExtra('hangIn', hangIn), serial('C')].map((each) => context.startService(each)),
+  );
+  expect(await system.trace.take(2)).toEqual(['handling A', 'handling B']);
+  await system.event('service-callback', ({ startId }) => startId === 3);
+  await system.kill(WORKER);
+  await destroyed();
+  expect(await system.trace.take(2)).toEqual(['handling B', 'handling C']);
+});
+
 test('stopSelf without an id finishes the starts that the service has seen, and loses none behind them', async () => {
   await Promise.all(['A', 'B', 'C'].map((action) => context.startService(intent(action, 'stop'))));
   expect(await system.trace.take(3)).toEqual(['A flags 0', 'B flags 0', 'C flags 0']);

@@ -1,5 +1,7 @@
+import { homedir } from 'node:os';
 import { Bundle, ComponentName, IllegalArgumentException, JobInfo, NoSuchElementException } from 'nodebinder';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { machineReaders } from '../../packages/system-server/src/jobs/read-conditions.ts';
 import { expose, Inbox, IRpc, intentFor, openSystem, startSystem } from '../support/system.js';
 import { BIND_JOB_SERVICE, job, schedulerOf, WORKER, WORKER_APP } from './apps.js';
 
@@ -96,6 +98,13 @@ test('J5, J6: a job waits for its constraints, is stopped when one is lost, and 
   await scheduler.schedule(job(2, 'return').setRequiresCharging(true).setOverrideDeadline(20).build());
   await expectTrace('onCreate', 'onStartJob 2 overdue', 'onDestroy');
   expect(() => jobs.setConditions({ network: true })).toThrow(IllegalArgumentException);
+});
+
+test('J6: without an override the machine itself is asked', async ({ skip }) => {
+  const readers = machineReaders(homedir);
+  skip(!(await readers.batteryNotLow()) || !(await readers.storageNotLow()), 'the battery or the storage here is low');
+  await scheduler.schedule(job(1, 'return').setRequiresBatteryNotLow(true).setRequiresStorageNotLow(true).build());
+  await expectTrace('onCreate', 'onStartJob 1', 'onDestroy');
 });
 
 test('J8, J12: the death of its process reschedules a job at once, without onStopJob', async () => {
