@@ -48,6 +48,7 @@ export function encodeBytes(payload: Payload, value: unknown): WireValue {
   if (!(value instanceof Uint8Array)) throw wrongValue('a Uint8Array', value);
   payload.spend(value.length);
   if (value.length < MIN_BLOB_BYTES) return new Uint8Array(value);
+  if (payload.borrowsBlobs) return [Tag.Blob, payload.addBlob(value)];
   const blob = allocate(value.length);
   blob.set(value);
   return [Tag.Blob, payload.addBlob(blob)];

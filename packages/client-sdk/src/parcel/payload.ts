@@ -52,6 +52,8 @@ export class Payload {
   depth = 0;
   /** @internal How many table entries nested parcelables have taken while reading. */
   claimed = 0;
+  /** @internal Large byte arrays are not copied: the writer leaves them alone until the transaction is answered. */
+  borrowsBlobs = false;
 
   /** @internal Counts bytes before they are copied, so that an oversize value is never buffered. */
   spend(bytes: number): void {

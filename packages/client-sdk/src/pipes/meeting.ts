@@ -2,6 +2,7 @@
 import { type DeathRecipient, type IBinder, isBinder, ON_HELD } from '../binder/ibinder.ts';
 import { IOException } from '../errors/exceptions.ts';
 import { deferred } from '../util/deferred.ts';
+import { PieceSender } from './piece-sender.ts';
 import {
   ask,
   broken,
@@ -9,7 +10,6 @@ import {
   dropped,
   messageOf,
   PIPE_CAPACITY_BYTES,
-  PieceSender,
   PipeBinder,
   Request,
   revive,
@@ -130,7 +130,7 @@ class Meeting implements DeathRecipient {
 }
 
 async function deliver(reader: IBinder, bytes: Buffer): Promise<null> {
-  await new PieceSender().send(reader, bytes);
+  await new PieceSender().send(reader, [bytes]);
   await ask(reader, Request.End);
   return null;
 }

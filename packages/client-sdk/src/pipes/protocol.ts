@@ -8,8 +8,9 @@
 import { Binder } from '../binder/binder.ts';
 import { runAs } from '../binder/current-call.ts';
 import { CALL, type IBinder } from '../binder/ibinder.ts';
+import { BinderProxy } from '../binder/proxy.ts';
 import { describe } from '../errors/describe.ts';
-import { DeadObjectException, IOException, TransactionTooLargeException } from '../errors/exceptions.ts';
+import { DeadObjectException, IOException } from '../errors/exceptions.ts';
 import { Parcel } from '../parcel/parcel.ts';
 import { isThenable } from '../util/thenable.ts';
 
@@ -22,7 +23,7 @@ export const Request = {
   Deposit: 2,
   /** To a ticket that nobody has opened, with an error message or null. */
   Close: 3,
-  /** To the reader's port, with bytes. */
+  /** To the reader's port, with a list of Buffers. */
   Write: 4,
   End: 5,
   /** To the other port, with a failure. */
@@ -62,6 +63,8 @@ export abstract class PipeBinder extends Binder {
 
 export function ask(binder: IBinder, request: number, argument: unknown = null): Promise<unknown> {
   const data = new Parcel();
+  // Within a process the reader would be left with the writer's own memory.
+  data.borrowsBlobs = binder instanceof BinderProxy;
   data.writeValue(argument);
   return binder[CALL](request, data, (reply) => reply).then(readAnswer, (error: unknown) => {
     throw error instanceof DeadObjectException ? broken(error) : error;
@@ -71,24 +74,6 @@ export function ask(binder: IBinder, request: number, argument: unknown = null):
 /** For news that is of no use to a process that has gone. Never rejects. */
 export async function tell(binder: IBinder, request: number, argument: unknown): Promise<void> {
   await ask(binder, request, argument).catch(() => {});
-}
-
-/** Sends bytes to a reader's port, in pieces that suit the limit on transactions. */
-export class PieceSender {
-  #pieceBytes = PIECE_BYTES;
-
-  async send(reader: IBinder, bytes: Buffer): Promise<void> {
-    for (let sent = 0; sent < bytes.length; ) {
-      const piece = bytes.subarray(sent, sent + this.#pieceBytes);
-      try {
-        await ask(reader, Request.Write, piece);
-        sent += piece.length;
-      } catch (error) {
-        if (!(error instanceof TransactionTooLargeException) || piece.length === 1) throw error;
-        this.#pieceBytes = piece.length >> 1;
-      }
-    }
-  }
 }
 
 export function broken(cause?: Error): DeadObjectException {

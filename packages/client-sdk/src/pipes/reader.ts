@@ -46,7 +46,7 @@ class ReaderPort extends Port<Readable> {
   protected override serve(request: number, argument: unknown): unknown {
     if (this.failure !== null) throw this.failure;
     const takesData = !this.over && this.#room === null;
-    if (takesData && request === Request.Write && Buffer.isBuffer(argument)) return this.#write(argument);
+    if (takesData && request === Request.Write && isBufferList(argument)) return this.#write(argument);
     if (takesData && request === Request.End) return this.#end();
     return super.serve(request, argument);
   }
@@ -57,10 +57,11 @@ class ReaderPort extends Port<Readable> {
     this.#room = null;
   }
 
-  #write(bytes: Buffer): Promise<void> | undefined {
+  #write(parts: Buffer[]): Promise<void> | undefined {
     const { stream } = this;
     if (stream === undefined) this.onCollected();
-    const hasRoom = stream?.push(bytes);
+    let hasRoom = true;
+    for (const part of parts) if (!this.over) hasRoom = stream?.push(part) ?? false;
     if (this.failure !== null) throw this.failure;
     if (hasRoom) return undefined;
     if (stream?.eventNames().every((name) => name === 'newListener')) this.keepStream(false);
@@ -74,4 +75,8 @@ class ReaderPort extends Port<Readable> {
     stream?.push(null);
     return this.#whenStored?.();
   }
+}
+
+function isBufferList(value: unknown): value is Buffer[] {
+  return Array.isArray(value) && value.every(Buffer.isBuffer);
 }

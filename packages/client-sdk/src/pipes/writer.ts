@@ -1,7 +1,8 @@
 import { Writable } from 'node:stream';
 import type { IBinder } from '../binder/ibinder.ts';
+import { PieceSender } from './piece-sender.ts';
 import { Port } from './port.ts';
-import { ask, PIECE_BYTES, PIPE_CAPACITY_BYTES, PieceSender, Request } from './protocol.ts';
+import { ask, PIECE_BYTES, PIPE_CAPACITY_BYTES, Request } from './protocol.ts';
 
 type Done = (error?: Error | null) => void;
 
@@ -39,7 +40,7 @@ class WriterPort extends Port<Writable> {
   async write(chunks: readonly Buffer[]): Promise<void> {
     if (this.peer === null && this.#keepEarly(chunks)) return;
     await this.#earlySent;
-    for (const bytes of joinSmall(chunks)) await this.#sender.send(this.#reader(), bytes);
+    await this.#sender.send(this.#reader(), chunks);
   }
 
   async end(): Promise<void> {
@@ -65,7 +66,7 @@ class WriterPort extends Port<Writable> {
     const early = this.#early;
     this.#early = [];
     if (this.peer === null) return;
-    await this.#sender.send(this.peer, Buffer.concat(early)).catch((failure: Error) => this.fail(failure));
+    await this.#sender.send(this.peer, early).catch((failure: Error) => this.fail(failure));
   }
 
   async #deposit(): Promise<boolean> {
@@ -78,15 +79,5 @@ class WriterPort extends Port<Writable> {
   #reader(): IBinder {
     if (this.peer === null) throw this.failure;
     return this.peer;
-  }
-}
-
-/** Joins neighbours into runs of up to a piece, so that small writes share a transaction. */
-function* joinSmall(chunks: readonly Buffer[]): Generator<Buffer> {
-  for (let start = 0, end = 1; start < chunks.length; start = end++) {
-    const first = chunks[start] as Buffer;
-    let bytes = first.length;
-    while (bytes + (chunks[end]?.length ?? Infinity) <= PIECE_BYTES) bytes += (chunks[end++] as Buffer).length;
-    yield end - start === 1 ? first : Buffer.concat(chunks.slice(start, end), bytes);
   }
 }

@@ -12,6 +12,7 @@ import {
   TimeoutException,
   Uri,
 } from '../../src/index.ts';
+import { Network } from '../binder/network.js';
 import { captureLog, deferred, drained, newLooper, recorder } from './support.js';
 
 const ROOM = 8192;
@@ -31,6 +32,16 @@ test('H10 a send to a looper that has quit says nothing to the sender', async ()
   looper.quit();
   await expect(new Messenger(handler).send(Message.obtain())).resolves.toBeUndefined();
   expect(log).toHaveLength(1);
+});
+
+test('H10 a looper that has quit says nothing to another party either, and gives its room back', async () => {
+  const log = captureLog();
+  const { handler, looper } = recorder();
+  looper.quit();
+  const network = new Network();
+  const messenger = new Messenger(network.share(network.add(), new Messenger(handler).getBinder(), network.add()));
+  for (const what of [1, 2]) await messenger.send(Message.obtain(null, what, new Uint8Array(2 ** 21)));
+  expect([log.length, network.reports]).toEqual([2, []]);
 });
 
 test('H11 H12 within a process the same message arrives, with sendingUid overwritten', async () => {

@@ -108,6 +108,17 @@ test('once the read end has been sent, a writer finishes only when the reader ha
   expect(String(reader.read())).toBe('short');
 });
 
+test.each(['this', 'another'])('a writer may reuse a large buffer once it is written to %s party', async (party) => {
+  const readAll = (end) => buffer(end.createReadStream());
+  const [read, write] = createPipe();
+  const reading = party === 'this' ? readAll(read) : call(serve(readAll).proxy, read);
+  const writer = write.createWriteStream();
+  const bytes = Buffer.alloc(100_000);
+  for (const letter of 'abc') await new Promise((resolve) => writer.write(bytes.fill(letter), resolve));
+  writer.end();
+  expect(String(await reading) === [...'abc'].map((letter) => letter.repeat(100_000)).join('')).toBe(true);
+});
+
 test('a pipe works under a small limit on transactions', async () => {
   const { proxy } = serve(async (end) => (await buffer(end.createReadStream())).equals(data), 4096);
   const data = randomBytes(300_000);
