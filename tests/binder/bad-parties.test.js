@@ -1,4 +1,5 @@
 // A party that breaks the protocol, against the daemon and the apps that this file starts.
+import { once } from 'node:events';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
@@ -113,6 +114,17 @@ describe.each(Object.keys(TARGETS))('%s', (target) => {
     raw.write(bytes);
     expect(await raw.closed).toEqual([]);
     await probes.system.logged(/Disconnected an outside program: it sent a/);
+  });
+
+  test.runIf(process.platform === 'linux')('lets 600 dials wait while it is busy', async () => {
+    const [{ path }, pid] = [await TARGETS[target](), await a.pid()];
+    // The daemon shares our event loop, so it is busy for as long as we are.
+    process.kill(pid, 'SIGSTOP');
+    const sockets = Array.from({ length: 600 }, () => connect(path));
+    process.kill(pid, 'SIGCONT');
+    const dials = await Promise.allSettled(sockets.map((socket) => once(socket, 'connect')));
+    for (const socket of sockets) socket.destroy();
+    expect(dials.find(({ status }) => status === 'rejected')).toBeUndefined();
   });
 
   test('answers a made-up handle with an error, and keeps the link', async () => {

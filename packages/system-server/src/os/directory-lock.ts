@@ -109,7 +109,8 @@ export function inTheWay(path: string): RuntimeDirectoryError {
 
 export async function listen(server: Server, path: string): Promise<void> {
   // Without `exclusive`, a cluster worker would have its primary own the socket.
-  await once(server.listen({ path, exclusive: true }), 'listening');
+  // A Unix socket with a full backlog refuses a dial at once, and Node's default is only 511.
+  await once(server.listen({ path, exclusive: true, backlog: 4096 }), 'listening');
   // A failed accept (EMFILE) costs that one connection; the server goes on listening.
   server.on('error', () => {});
 }
