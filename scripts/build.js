@@ -13,6 +13,7 @@ const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'ut
 const entryPoints = {
   index: 'packages/client-sdk/src/index.ts',
   host: 'packages/client-sdk/src/host/main.ts',
+  thread: 'packages/client-sdk/src/threads/main.ts',
   server: 'packages/system-server/src/index.ts',
   aidl: 'packages/aidl-codegen/src/index.ts',
   cli: 'packages/system-server/src/cli/main.ts',

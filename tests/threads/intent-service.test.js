@@ -1,12 +1,14 @@
-import { Bundle, Context } from 'nodebinder';
+import { Bundle, Context, QueueFullException } from 'nodebinder';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { expose, intentFor, openSystem, RecordingConnection } from '../support/system.js';
+import { intentFor, openSystem, RecordingConnection } from '../support/system.js';
+import { makeGate } from './support.js';
 
 const PACKAGE = 'com.test.intents';
 
 const source = (useWorkerThread) => `
   import { isMainThread } from 'node:worker_threads';
   export class Queue extends IntentService {
+    static useWorkerThread = ${useWorkerThread};
     async onHandleIntent(intent) {
       const action = intent.getAction();
       trace('begin ' + action);
@@ -26,25 +28,25 @@ const source = (useWorkerThread) => `
     onCreate() { this.setIntentRedelivery(true); }
   }`;
 
-describe.each([['the main thread', false]])('an IntentService on %s', (_where, useWorkerThread) => {
+describe.each([
+  ['the main thread', false],
+  ['a worker thread', true],
+])('an IntentService on %s', (_where, useWorkerThread) => {
   let system;
   let context;
 
   beforeAll(async () => {
     const app = { package: PACKAGE, services: ['Queue', 'Redelivered'], source: source(useWorkerThread) };
-    system = await openSystem({ apps: [app] });
+    system = await openSystem({ apps: [app], maxQueuedStarts: 5 });
     context = await system.connect();
   });
   afterAll(() => system.close());
 
   /** Starts the service with an intent whose handling lasts until the returned function is called. */
   async function start(action, { service = 'Queue', announce = false } = {}) {
-    let open;
-    const opened = new Promise((resolve) => {
-      open = resolve;
-    });
+    const { binder, open } = makeGate();
     const extras = new Bundle();
-    extras.putBinder('gate', expose({ pass: () => opened }));
+    extras.putBinder('gate', binder);
     extras.putBoolean('announce', announce);
     await context.startService(intentFor(PACKAGE, service).setAction(action).putExtras(extras));
     return open;
@@ -107,6 +109,28 @@ describe.each([['the main thread', false]])('an IntentService on %s', (_where, u
     await traced('mode 3 flags 1');
     openB();
     expect(await system.trace.take(5)).toEqual(['begin b', 'end b', 'begin c', 'end c', 'destroyed']);
+  });
+
+  test('refuses a start while maxQueuedStarts intents are unfinished, and takes one when there is room', async () => {
+    const gates = [];
+    system.events.items.length = 0;
+    for (const action of 'abcde') {
+      gates.push(await start(action, { announce: true }));
+      await traced('mode 2 flags 0');
+      await system.event(
+        'service-callback',
+        ({ callback, startId }) => callback === 'onStartCommand' && startId === gates.length,
+      );
+    }
+    await expect(start('refused')).rejects.toThrow(QueueFullException);
+    gates.shift()();
+    await traced('begin b');
+    gates.push(await start('f'));
+    for (const open of gates) open();
+    await traced('destroyed');
+    expect(system.trace.items.splice(0).filter((line) => line.startsWith('end'))).toEqual(
+      [...'abcdef'].map((it) => `end ${it}`),
+    );
   });
 
   test('an exception in onHandleIntent crashes the process, with its stack', async () => {

@@ -40,3 +40,4 @@ export {
 } from './parcel/parcelable.ts';
 export { PendingIntent } from './pending/pending-intent.ts';
 export { ParcelFileDescriptor } from './pipes/parcel-file-descriptor.ts';
+export { HandlerThread, type ThreadLooper } from './threads/handler-thread.ts';

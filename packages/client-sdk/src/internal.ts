@@ -22,6 +22,7 @@ export * from './system/service-protocol.ts';
 export * from './system/session-protocol.ts';
 export { SystemClient } from './system/system-client.ts';
 export * from './system/system-interface.ts';
+export * from './system/thread-protocol.ts';
 export * from './system/toast-protocol.ts';
 export { type Deferred, deferred } from './util/deferred.ts';
 export { Fifo } from './util/fifo.ts';

@@ -12,6 +12,7 @@ export interface Incarnation {
   /** The daemon's number for it. */
   readonly instanceId: number;
   readonly intent?: Intent;
+  readonly lastStart?: Int32Array;
   /** Where its callbacks take turns. */
   readonly lane?: { run(task: () => Promise<void>): void } | undefined;
 }
@@ -24,8 +25,8 @@ export class Scope {
   readonly instanceId: number;
   readonly intent: Intent | null;
   readonly lane: Incarnation['lane'];
-  /** The id of the latest start that onStartCommand has been given. */
-  lastStartId = 0;
+  /** Holds `lastStartId` in memory that the component's threads share. */
+  readonly lastStart: Int32Array;
   readonly #releases = new Set<Release>();
   readonly #parts = new Map<unknown, unknown>();
   #ended = false;
@@ -36,6 +37,16 @@ export class Scope {
     this.instanceId = incarnation?.instanceId ?? 0;
     this.intent = incarnation?.intent ?? null;
     this.lane = incarnation?.lane;
+    this.lastStart = incarnation?.lastStart ?? new Int32Array(new SharedArrayBuffer(4));
+  }
+
+  /** The id of the latest start that onStartCommand has been given. */
+  get lastStartId(): number {
+    return Atomics.load(this.lastStart, 0);
+  }
+
+  set lastStartId(id: number) {
+    Atomics.store(this.lastStart, 0, id);
   }
 
   /** This scope's one instance of `Part`, made on first use. */

@@ -11,20 +11,20 @@ export class Crashes {
     this.#manager = manager;
     process.on('uncaughtExceptionMonitor', (error) => {
       const survives = process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
-      if (!survives) this.#report(error);
+      if (!survives) this.report(error);
     });
   }
 
   /** For a fault after which the daemon's picture of the app would be wrong, whatever handlers the app has. */
   crash(error: unknown): never {
     try {
-      this.#report(error);
+      this.report(error);
     } finally {
       process.exit(1);
     }
   }
 
-  #report(error: unknown): void {
+  report(error: unknown): void {
     const isError = error instanceof Error;
     const message = isError ? `${error.name}: ${error.message}` : `Uncaught ${inspect(error)}`;
     const stack = isError ? inspect(error).slice(0, LONGEST_LOG_MESSAGE) : null;

@@ -21,7 +21,7 @@ interface ModuleInternals {
  * Makes the app's `nodebinder` the host's own copy, if it would be another or none. On Node 20 that costs a thread,
  * so it is done only then.
  */
-export function shareSdkWith({ entry, source }: AppInfo): void {
+export function shareSdkWith({ entry, source }: Pick<AppInfo, 'entry' | 'source'>): void {
   const sdkFile = fileURLToPath(SDK_URL);
   const appsCopy = findSdk(source);
   // A compiled entry already names our copy.

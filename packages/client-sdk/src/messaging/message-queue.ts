@@ -18,6 +18,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs the messages of a looper's handlers, on Node's event loop, in the order in which they fall due. */
 export class MessageQueue {
+  /** @internal Called before each message is chosen. It may quit the looper. */
+  beforeMessage: (() => void) | null = null;
   /** Mailboxes that have a letter and whose handler is free, by their first letter. */
   readonly #ready = new Heap<Mailbox>((a, b) => precedes(a.first as Letter, b.first as Letter));
   readonly #busy = new Set<Mailbox>();
@@ -139,13 +141,18 @@ export class MessageQueue {
   /** What a handler throws leaves through here, as an uncaught exception. */
   #runDue(hasFinishedOne: boolean): void {
     let finishedLast = hasFinishedOne;
-    for (let mailbox = this.#ready.first; mailbox !== undefined; mailbox = this.#ready.first) {
+    for (let mailbox = this.#next(); mailbox !== undefined; mailbox = this.#next()) {
       const letter = mailbox.first as Letter;
       if (letter.when > this.#turnTime || Math.abs(letter.order) > this.#turnOrder) break;
       this.#run(mailbox, letter);
       finishedLast = !mailbox.busy;
     }
     if (finishedLast && this.#idleHandlers.size > 0 && this.isIdle()) this.#runIdleHandlers();
+  }
+
+  #next(): Mailbox | undefined {
+    this.beforeMessage?.();
+    return this.#ready.first;
   }
 
   #run(mailbox: Mailbox, letter: Letter): void {

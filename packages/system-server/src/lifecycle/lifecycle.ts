@@ -97,6 +97,11 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
+  setBacklog(processId: number, instanceId: number, starts: number): void {
+    const instance = this.#parts.services.findInstance(instanceId);
+    if (instance?.process.id === processId) instance.backlog = starts;
+  }
+
   bind(request: BindRequest<Intent>): BindOutcome {
     return this.#runtime.step(() => {
       const { bindings, clients, processes, services, shutdown } = this.#parts;

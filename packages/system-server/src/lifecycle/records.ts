@@ -122,6 +122,8 @@ export interface Instance {
   readonly service: ServiceRecord;
   readonly process: ProcessRecord;
   readonly createdAt: number;
+  /** Starts that it has taken into a queue of its own, as an IntentService does, and not finished. */
+  backlog?: number;
   /** Set once its onDestroy is on the way. */
   destroyedBy?: DownCause;
 }

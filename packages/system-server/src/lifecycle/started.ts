@@ -40,7 +40,8 @@ export class Starts {
   }
 
   hasRoom(component: string, service: ServiceRecord | undefined): boolean {
-    const backlog = Math.max(service?.starts.size ?? 0, this.#callbacks.queuedStarts(component));
+    const queued = this.#callbacks.queuedStarts(component) + (service?.instance?.backlog ?? 0);
+    const backlog = Math.max(service?.starts.size ?? 0, queued);
     return backlog < this.#runtime.limits.maxQueuedStarts;
   }
 

@@ -22,24 +22,24 @@ export class Party {
   readonly id: number;
   readonly peer: Peer;
   readonly process: AppProcess | null;
+  readonly origin: Origin;
   pid: number;
   /** Set when it attaches. */
   listener: Remote<SessionListener> | null = null;
-  readonly #app: InstalledApp | null;
   readonly #packages: PackageRegistry;
 
-  constructor(peer: Peer, { app, pid, process }: Origin, packages: PackageRegistry) {
+  constructor(peer: Peer, origin: Origin, packages: PackageRegistry) {
     this.id = peer.party;
     this.peer = peer;
-    this.process = process ?? null;
-    this.pid = pid;
-    this.#app = app;
+    this.process = origin.process ?? null;
+    this.origin = origin;
+    this.pid = origin.pid;
     this.#packages = packages;
   }
 
   /** Ask at each request: permissions change as apps come and go. */
   get caller(): Caller {
-    const app = this.#app;
+    const { app } = this.origin;
     if (app === null || this.#packages.app(app.packageName)?.uid !== app.uid) return OUTSIDE_CALLER;
     return this.#packages.callerFor(app.packageName, this.process?.info.uid);
   }

@@ -45,6 +45,8 @@ export class AppProcess {
   party: Party | null = null;
   /** Its IAppThread, once the entry has loaded. */
   binder: IBinder | null = null;
+  /** A binder on each of its worker threads that runs and has not quit, by party. */
+  readonly threads = new Map<number, IBinder>();
   /** What it said that it was dying of. */
   crash: Death | null = null;
   isGone = false;
@@ -84,6 +86,15 @@ export class AppProcess {
     const { dir, entry: source } = this.app;
     const entry = await compileModule(source, { cacheDir: this.#core.directory.cacheDir, sdkUrl: SDK_URL });
     return { processName: this.info.name, dir, entry, source };
+  }
+
+  /** False if it is dying. A worker thread that has crashed is about to take the process with it. */
+  async ping(): Promise<boolean> {
+    if (this.binder !== null && !(await this.binder.pingBinder())) return false;
+    for (const [party, probe] of this.threads) {
+      if (!(await probe.pingBinder()) && this.threads.has(party)) return false;
+    }
+    return true;
   }
 
   attach(binder: IBinder): void {

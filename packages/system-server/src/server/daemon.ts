@@ -15,6 +15,7 @@ import { appManagerFor } from '../processes/app-manager.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
 import type { AppRecords, Store } from '../store/index.ts';
+import { ThreadService } from '../threads/thread-service.ts';
 import { ToastService } from '../toasts/toast-service.ts';
 import { realClock } from './clock.ts';
 import { type Core, type DaemonEffect, type SystemService, shuttingDown } from './core.ts';
@@ -70,6 +71,7 @@ export class Daemon implements Core {
       this.activities,
       this.pendingIntents,
       new ToastService(this),
+      new ThreadService(this),
       this.durable,
       this.jobs,
     ];

@@ -152,7 +152,7 @@ export class ServiceManagerService implements SystemService {
 
   async #check(component: string): Promise<void> {
     const process = this.#core.processes.find(this.#core.lifecycle.processOf(component));
-    if (process?.binder && !(await process.binder.pingBinder())) await process.whenGone;
+    if (process !== undefined && !(await process.ping())) await process.whenGone;
   }
 
   #tellClient(effect: ConnectionEffect<IBinder>): void {
