@@ -103,14 +103,15 @@ test('references to very many made-up owners fail the call, and start a bounded 
 });
 
 test('a sender that ignores its one-way credit loses its link', async () => {
-  const { write, closed, socket, network } = await rawClient(() => new Promise(() => {}));
+  const { write, closed, socket, network, server } = await rawClient(() => new Promise(() => {}));
+  const gone = server.peer(99).whenClosed;
   const blobs = [new Uint8Array(15 * MiB)];
   for (let count = 0; count < 10; count++) {
     write({ kind: FrameKind.Oneway, body: NULL_BODY, blobs });
     await Promise.race([once(socket, 'drain').catch(() => {}), closed]);
   }
-  await closed;
-  await expect.poll(() => network.reports[0]?.message).toMatch(/more one-way calls than it had room for/);
+  await gone;
+  expect(network.reports[0].message).toMatch(/more one-way calls than it had room for/);
 });
 
 test('no run of frames harms another client, or leaves anything behind', async () => {
