@@ -1,7 +1,10 @@
+export type { AppOptions, InspectOptions } from './config/app-options.ts';
+export { loadConfig } from './config/load-config.ts';
 export type { FailedStart } from './durable/failed-start.ts';
 export type { JobDump } from './jobs/job-control.ts';
 export type { Death, DeathReason, Rank, RestartPolicy } from './lifecycle/index.ts';
 export type { LogLevel, LogRecord } from './logging/index.ts';
+export type { AppDump } from './packages/installer.ts';
 export type { Dump, ProcessDump, ServiceDump } from './server/dump.ts';
 export type { ClientInfo, EventType, ProcessInfo, SystemEvent } from './server/events.ts';
 export type { ServerOptions } from './server/options.ts';

@@ -42,7 +42,8 @@ export class Aftermath {
       service.lastDeath = death;
       restarts.forgiveIfLongLived(service);
       services.processLost(service);
-      return { service, process, atFault: suspects.size === 0 || suspects.has(service.spec.component) };
+      const isSuspect = suspects.size === 0 || suspects.has(service.spec.component);
+      return { service, process, atFault: isSuspect && death.reason !== 'updated' };
     });
   }
 

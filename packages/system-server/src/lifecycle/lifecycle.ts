@@ -157,6 +157,14 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
+  /** Kills the package's processes because its code has changed. The restart rules apply, but no crash is counted. */
+  update(packageName: string): void {
+    this.#stepAndAdvance(({ processes }) => {
+      const outdated = processes.all().filter(({ spec }) => spec.packageName === packageName);
+      processes.kill(outdated, { reason: 'updated' });
+    });
+  }
+
   /** Kills one process, for an ANR or any other fault that the daemon finds. The restart rules apply. */
   kill(processId: number, death: Death): void {
     this.#stepAndAdvance(({ processes }) => {

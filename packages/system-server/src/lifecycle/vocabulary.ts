@@ -78,6 +78,7 @@ export type DeathReason =
   | 'memory'
   | 'idle'
   | 'force-stop'
+  | 'updated'
   | 'launch-failure'
   | 'launch-timeout'
   | 'shutdown';

@@ -16,8 +16,8 @@ export interface LoggerOptions {
   readonly format?: (typeof FORMATS)[number];
   /** The least level that is written. Default: `info`. */
   readonly level?: LogLevel;
-  /** Gets every record, whatever the level, the format and the state of the destination. */
-  readonly onRecord?: (record: LogRecord) => void;
+  /** Gets every record and its size as JSON, whatever the level, the format and the state of the destination. */
+  readonly onRecord?: (record: LogRecord, bytes: number) => void;
 }
 
 /** Extra values for a record. An `Error` keeps its message and stack. */
@@ -43,7 +43,7 @@ export function createLogger(options: LoggerOptions = {}): Logger {
     const record = JSON.parse(line) as LogRecord;
     if (LOG_LEVELS.indexOf(record.level) >= leastWritten) output?.write(record, line);
     try {
-      onRecord?.(record);
+      onRecord?.(record, Buffer.byteLength(line));
     } catch (error) {
       // The caller was only logging, perhaps in the middle of a change of state.
       output?.write(ownRecord('error', `A listener for log records threw: ${(error as Error)?.stack ?? error}`));

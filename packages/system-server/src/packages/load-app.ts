@@ -1,6 +1,7 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
+import type { AppOptions } from '../config/app-options.ts';
 import { parseJsonSource } from '../input/json-source.ts';
 import { InputError, type Problem } from '../input/problems.ts';
 import { checkSource, problemAt } from '../input/source.ts';
@@ -13,7 +14,7 @@ const MANIFEST_NAMES = ['AndroidManifest.xml', 'nodebinder.json'];
 const ENTRY_EXTENSIONS = ['.js', '.mjs', '.cjs', '.ts', '.mts'];
 
 /** An app as it lies on disk. Paths are absolute. */
-export interface App {
+export interface App extends Pick<AppOptions, 'env' | 'nodeArgs'> {
   readonly dir: string;
   readonly manifestFile: string;
   readonly manifest: Manifest;

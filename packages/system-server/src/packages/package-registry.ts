@@ -59,6 +59,19 @@ export class PackageRegistry {
     return app;
   }
 
+  /** Puts an app in the place of the one with its package. If it is refused, the old one stays. */
+  replace(loaded: App): InstalledApp {
+    const packageName = loaded.manifest.package;
+    const old = this.#entries.get(packageName);
+    this.uninstall(packageName);
+    try {
+      return this.install(loaded);
+    } catch (error) {
+      if (old) this.#entries.set(packageName, old);
+      throw error;
+    }
+  }
+
   uninstall(packageName: string): boolean {
     this.#callers.clear();
     return this.#entries.delete(packageName);

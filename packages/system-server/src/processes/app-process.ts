@@ -10,6 +10,7 @@ import {
   type Remote,
   raceOptions,
 } from '@nodebinder/client-sdk/internal';
+import { launchSettingsFor } from '../config/launch-settings.ts';
 import type { Death } from '../lifecycle/index.ts';
 import type { ProcessLogger } from '../logging/index.ts';
 import { type ProcessExit, type Reaper, type SpawnedProcess, spawnProcess } from '../os/index.ts';
@@ -60,11 +61,13 @@ export class AppProcess {
     this.#core = core;
     this.id = id;
     this.app = app;
+    const { env, nodeArgs } = launchSettingsFor(app, name, core.settings.inspect);
     this.child = spawnProcess({
       script: HOST_SCRIPT,
       reaper,
       cwd: app.dir,
-      env: { NODEBINDER_DIR: core.directory.dir },
+      nodeArgs,
+      env: { NODEBINDER_DIR: core.directory.dir, ...env },
       onOutput: (line, stream) => this.log[stream === 'stdout' ? 'info' : 'warn'](stream, line),
     });
     this.info = { name, packageName: app.packageName, pid: this.child.pid ?? 0, uid };

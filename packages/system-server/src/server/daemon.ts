@@ -1,17 +1,22 @@
-import type { IBinder, Intent } from '@nodebinder/client-sdk';
-import { type Deferred, deferred, raceOptions } from '@nodebinder/client-sdk/internal';
+import { type IBinder, type Intent, NoSuchElementException } from '@nodebinder/client-sdk';
+import { type Deferred, deferred, MiB, raceOptions } from '@nodebinder/client-sdk/internal';
 import { ActivityStack } from '../activities/activity-stack.ts';
 import { DurableService } from '../durable/durable-service.ts';
 import { formatProblem } from '../input/problems.ts';
+import { didYouMean } from '../input/suggest.ts';
 import { JobSchedulerService } from '../jobs/job-scheduler.ts';
 import { DEFAULT_LIMITS, Lifecycle } from '../lifecycle/index.ts';
-import { createLogger, type Logger } from '../logging/index.ts';
+import { createLogger, type Logger, type LogRecord } from '../logging/index.ts';
+import { Journal } from '../logging/journal.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
+import type { InstalledApp } from '../packages/component.ts';
+import { Installer } from '../packages/installer.ts';
 import type { PackageRegistry } from '../packages/package-registry.ts';
 import { Parties } from '../parties/parties.ts';
 import { PendingIntentService } from '../pending/pending-service.ts';
 import { pendingTargets } from '../pending/targets.ts';
 import { appManagerFor } from '../processes/app-manager.ts';
+import type { AppProcess } from '../processes/app-process.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
 import type { AppRecords, Store } from '../store/index.ts';
@@ -20,8 +25,11 @@ import { ToastService } from '../toasts/toast-service.ts';
 import { realClock } from './clock.ts';
 import { type Core, type DaemonEffect, type SystemService, shuttingDown } from './core.ts';
 import { logEvent } from './event-log.ts';
-import type { Announce, SystemEvent } from './events.ts';
+import type { Announce, ProcessInfo, SystemEvent } from './events.ts';
 import type { Settings } from './options.ts';
+
+const RECENT_LOG_RECORDS = 10_000;
+const RECENT_LOG_BYTES = 4 * MiB;
 
 /** Puts the daemon's parts together, passes news between them, and takes them apart in order. */
 export class Daemon implements Core {
@@ -39,8 +47,10 @@ export class Daemon implements Core {
   readonly durable: DurableService;
   readonly jobs: JobSchedulerService;
   readonly pendingIntents = new PendingIntentService(this, pendingTargets(this));
+  readonly installer = new Installer(this);
+  readonly recentLog = new Journal<LogRecord>(RECENT_LOG_RECORDS, RECENT_LOG_BYTES);
   onEvent: (event: SystemEvent) => void = () => {};
-  readonly #parts: readonly SystemService[];
+  readonly #parts: SystemService[];
   readonly #shutdownComplete: Deferred<void> = deferred();
   #hasWarnedOfState = false;
   #closing: Promise<void> | null = null;
@@ -57,7 +67,13 @@ export class Daemon implements Core {
     this.packages = packages;
     this.store = store;
     this.appRecords = appRecords;
-    this.log = createLogger({ ...settings.log, onRecord: (record) => this.announce('log', { record }) });
+    this.log = createLogger({
+      ...settings.log,
+      onRecord: (record, bytes) => {
+        this.recentLog.add(record, bytes);
+        this.announce('log', { record });
+      },
+    });
     this.lifecycle = new Lifecycle(
       { clock: realClock, perform: (effect) => this.#perform(effect), describeIntent: String },
       settings,
@@ -84,7 +100,16 @@ export class Daemon implements Core {
         for (const part of this.#parts) part.onPartyGone?.(party);
       },
     });
-    for (const { warnings } of packages.apps()) {
+    this.installed(packages.apps());
+  }
+
+  /** For a part that is built on top of the daemon. It must be added before any party is admitted. */
+  addPart(part: SystemService): void {
+    this.#parts.push(part);
+  }
+
+  installed(apps: readonly InstalledApp[]): void {
+    for (const { warnings } of apps) {
       for (const warning of warnings) this.log.warn('Packages', formatProblem(warning));
     }
     for (const part of this.#parts) part.onInstalled?.();
@@ -109,11 +134,29 @@ export class Daemon implements Core {
   /** Resolves when the package's processes are gone, and its stored jobs. */
   async forceStop(packageName: string): Promise<void> {
     this.packages.requireApp(packageName);
-    const victims = this.processes.all().filter(({ info }) => info.packageName === packageName);
+    const victims = this.processesOf(packageName);
     for (const part of this.#parts) part.onForceStop?.(packageName);
     this.lifecycle.forceStop(packageName);
     await Promise.all(victims.map((process) => process.whenGone));
     await this.store.settled();
+  }
+
+  processesOf(packageName: string): AppProcess[] {
+    return this.processes.all().filter(({ info }) => info.packageName === packageName);
+  }
+
+  /** Two apps may give their processes one name, so there can be several. */
+  async kill(nameOrPid: string | number): Promise<ProcessInfo[]> {
+    const running = this.processes.all();
+    const victims = running.filter(({ info }) => info.name === nameOrPid || info.pid === nameOrPid);
+    if (victims.length === 0) {
+      const names = running.map(({ info }) => info.name);
+      const hint = didYouMean(String(nameOrPid), names) || ` Running: ${names.join(', ') || 'none'}.`;
+      throw new NoSuchElementException(`No app process ${nameOrPid} is running.${hint}`);
+    }
+    for (const { id } of victims) this.lifecycle.kill(id, { reason: 'signal', signal: 'SIGKILL' });
+    await Promise.all(victims.map((process) => process.whenGone));
+    return victims.map(({ info }) => info);
   }
 
   close(): Promise<void> {

@@ -2,11 +2,13 @@ import type { ActivityDump } from '../activities/activity-stack.ts';
 import type { FailedStart } from '../durable/failed-start.ts';
 import type { JobDump } from '../jobs/job-control.ts';
 import type { Death, DropCause, ProcessSnapshot, Rank, ServiceSnapshot } from '../lifecycle/index.ts';
+import { type AppDump, describeApp } from '../packages/installer.ts';
 import type { Daemon } from './daemon.ts';
 import type { ClientInfo, ProcessInfo } from './events.ts';
 
 /** The state of the system, as plain data. Times are in milliseconds since 1970. */
 export interface Dump {
+  readonly apps: AppDump[];
   readonly processes: ProcessDump[];
   readonly services: ServiceDump[];
   /** From the bottom of the back stack to its top. */
@@ -47,6 +49,7 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
   const snapshot = lifecycle.snapshot();
   const epoch = Date.now() - performance.now();
   return {
+    apps: daemon.packages.apps().map(describeApp),
     processes: snapshot.processes.flatMap(({ processId, state, rank, services }) => {
       const process = processes.find(processId);
       if (process === undefined) return [];

@@ -3,7 +3,7 @@ import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
 import type { ClientInfo, ProcessInfo, SystemEvent } from './events.ts';
 
-const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'shutdown']);
+const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'updated', 'shutdown']);
 
 /** Writes the line that an event has in the daemon's log. */
 export function logEvent(log: Logger, event: SystemEvent): void {
@@ -75,6 +75,7 @@ export function describeDeath({ reason, message, signal, exitCode }: Death): str
     memory: 'killed to free memory',
     idle: 'idle',
     'force-stop': 'force-stopped',
+    updated: 'its app was updated',
     'launch-failure': 'could not be launched',
     'launch-timeout': 'took too long to start',
     shutdown: 'the system shut down',

@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import { IllegalArgumentException } from '@nodebinder/client-sdk';
 import { DEFAULT_MAX_TRANSACTION_BYTES, describe, MiB } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
+import { type AppOptions, appSchema, type InspectOptions, inspectSchema, pathSchema } from '../config/app-options.ts';
 import { didYouMean } from '../input/suggest.ts';
 import type { JobOptions } from '../jobs/limits.ts';
 import type { LifecycleOptions } from '../lifecycle/index.ts';
@@ -10,12 +10,14 @@ import { LOG_LEVELS, type LoggerOptions } from '../logging/index.ts';
 import { packageNameSchema } from '../manifest/schema.ts';
 
 export interface ServerOptions extends LifecycleOptions {
-  /** The folders of the apps to install. */
-  readonly apps?: readonly (string | URL)[] | undefined;
+  /** The apps to install, each as its folder or with settings of its own. */
+  readonly apps?: readonly (string | URL | AppOptions)[] | undefined;
+  /** The processes to start under the inspector, by name. */
+  readonly inspect?: Readonly<Record<string, InspectOptions>> | undefined;
   /** Where the daemon keeps its sockets, and clients find it. Default: a temporary directory. */
   readonly dir?: string | URL | undefined;
   /** Where uids, persisted jobs and durable starts are kept. Default: nowhere, so they end with the server. */
-  readonly stateDir?: string | URL | undefined;
+  readonly stateDir?: string | URL | null | undefined;
   readonly jobs?: JobOptions | undefined;
   /** The permissions above the normal level that each package is given. */
   readonly grants?: Readonly<Record<string, readonly string[]>> | undefined;
@@ -26,12 +28,14 @@ export interface ServerOptions extends LifecycleOptions {
   readonly log?: Omit<LoggerOptions, 'onRecord'> | undefined;
 }
 
-const path = z.union([z.string().min(1), z.instanceof(URL).transform((url) => fileURLToPath(url))], 'must be a path');
-
-/** For a limit that `Infinity` turns off. */
+/** For a limit that `Infinity` turns off. JSON has no such number, so the word does too. */
 function limit(least: number): z.ZodOptional<z.ZodType<number>> {
-  const isLimit = (value: unknown): boolean => typeof value === 'number' && value >= least;
-  return z.custom<number>(isLimit, `must be a number from ${least} up, or Infinity`).optional();
+  const isLimit = (value: unknown): boolean => value === 'Infinity' || (typeof value === 'number' && value >= least);
+  return z
+    .custom<number | 'Infinity'>(isLimit, `must be a number from ${least} up, or "Infinity"`)
+    .meta({ anyOf: [{ type: 'number', minimum: least }, { const: 'Infinity' }] })
+    .transform(Number)
+    .optional();
 }
 
 const restartSchema = z.strictObject({
@@ -56,16 +60,17 @@ const jobsSchema = z.strictObject({
   pollMs: z.int32().min(1).optional(),
 });
 
-const logSchema = z.strictObject({
+export const logSchema = z.strictObject({
   level: z.enum(LOG_LEVELS).optional(),
   format: z.enum(['json', 'pretty', 'silent']).optional(),
   destination: z.custom<number | Writable>().optional(),
 });
 
 export const optionsSchema = z.strictObject({
-  apps: z.array(path).default([]),
-  dir: path.optional(),
-  stateDir: path.optional(),
+  apps: z.array(appSchema).default([]),
+  inspect: inspectSchema.default({}),
+  dir: pathSchema.optional(),
+  stateDir: pathSchema.nullish(),
   jobs: jobsSchema.optional(),
   grants: z.record(packageNameSchema, z.array(z.string())).default({}),
   maxTransactionBytes: z
@@ -90,26 +95,31 @@ export const optionsSchema = z.strictObject({
 export type Settings = z.output<typeof optionsSchema>;
 
 export function checkServerOptions(options: unknown): Settings {
-  const { data, error } = optionsSchema.safeParse(options, { reportInput: true });
-  if (data) return data;
-  throw new IllegalArgumentException(`startSystemServer: ${error.issues.map(explain).join(' ')}`);
+  return checkArgument('startSystemServer', optionsSchema, options);
+}
+
+/** Throws an IllegalArgumentException that names `method` and every mistake. */
+export function checkArgument<Schema extends z.ZodType>(
+  method: string,
+  schema: Schema,
+  value: unknown,
+): z.output<Schema> {
+  const { data, error } = schema.safeParse(value, { reportInput: true, error: listKnownKeys });
+  if (error === undefined) return data;
+  throw new IllegalArgumentException(`${method}: ${error.issues.map(explain).join(' ')}`);
+}
+
+/** Only here is the object's schema at hand; `explain` takes the list apart again. */
+function listKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  return issue.code === 'unrecognized_keys' ? Object.keys((issue.inst as z.ZodObject).shape).join(' ') : undefined;
 }
 
 function explain(issue: z.core.$ZodIssue): string {
   if (issue.code !== 'unrecognized_keys') {
     return `${issue.path.join('.') || 'the options'}: ${issue.message} (got ${describe(issue.input)}).`;
   }
-  const known = Object.keys(shapeAt(issue.path));
+  const known = issue.message.split(' ');
   return issue.keys
     .map((key) => `There is no option ${[...issue.path, key].join('.')}.${didYouMean(key, known)}`)
     .join(' ');
-}
-
-function shapeAt(keys: readonly PropertyKey[]): z.ZodRawShape {
-  let schema: unknown = optionsSchema;
-  for (const key of keys) {
-    schema = schema instanceof z.ZodObject ? schema.shape[key as string] : undefined;
-    while (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) schema = schema.unwrap();
-  }
-  return schema instanceof z.ZodObject ? schema.shape : {};
 }

@@ -1,3 +1,4 @@
+import { checkInspected } from '../config/launch-settings.ts';
 import { claimRuntimeDirectory } from '../os/index.ts';
 import { loadApp } from '../packages/load-app.ts';
 import { PackageRegistry } from '../packages/package-registry.ts';
@@ -9,15 +10,16 @@ import { checkServerOptions, type ServerOptions } from './options.ts';
 /** Leaves nothing running if it rejects. */
 export async function startDaemon(options: ServerOptions): Promise<Daemon> {
   const settings = checkServerOptions(options);
-  const apps = settings.apps.map((dir) => loadApp(dir));
+  const apps = settings.apps.map((app) => ({ ...app, ...loadApp(app.dir) }));
   const directory = await claimRuntimeDirectory(settings.dir);
   let store: Store | undefined;
   try {
-    store = await openStore(settings.stateDir);
+    store = await openStore(settings.stateDir ?? undefined);
     const records = new AppRecords(store);
     const packages = new PackageRegistry({ grants: settings.grants, assignUid: (name) => records.uidOf(name) });
     for (const app of apps) packages.install(app);
     const problems = installRemembered(records, packages);
+    checkInspected(settings.inspect, packages);
     await records.saveUids();
     const daemon = new Daemon(settings, directory, packages, store, records);
     for (const problem of problems) daemon.log.error('Packages', problem);

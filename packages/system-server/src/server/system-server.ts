@@ -8,13 +8,16 @@ import {
   SystemClient,
   throwUncaught,
 } from '@nodebinder/client-sdk/internal';
+import { type AppOptions, appSchema } from '../config/app-options.ts';
 import type { FailedStartControl } from '../durable/failed-start.ts';
 import type { JobControl } from '../jobs/job-control.ts';
+import type { LogRecord } from '../logging/index.ts';
+import { type AppDump, describeApp } from '../packages/installer.ts';
 import { controlRememberedApps, type RememberedAppControl } from '../packages/remembered-apps.ts';
 import type { Daemon } from './daemon.ts';
 import { type Dump, takeDump } from './dump.ts';
-import type { EventType, SystemEvent } from './events.ts';
-import type { ServerOptions } from './options.ts';
+import type { EventType, ProcessInfo, SystemEvent } from './events.ts';
+import { checkArgument, type ServerOptions } from './options.ts';
 import { startDaemon } from './start-daemon.ts';
 
 /** Each event is emitted under its type, and then as `event`. */
@@ -69,6 +72,32 @@ export class SystemServer extends EventEmitter<ServerEvents> {
 
   dump(): Promise<Dump> {
     return takeDump(this.#daemon);
+  }
+
+  /** The latest records of the daemon and its apps, at every level, oldest first. The `log` event gives later ones. */
+  recentLog(): LogRecord[] {
+    return this.#daemon.recentLog.read(0).entries;
+  }
+
+  /**
+   * Installing a folder again updates its app: the processes restart, and clients reconnect. With `replace`, another
+   * folder may take the place of an installed app too.
+   */
+  async install(
+    app: string | URL | AppOptions,
+    { replace = false }: { readonly replace?: boolean } = {},
+  ): Promise<AppDump> {
+    return describeApp(await this.#daemon.installer.install(checkArgument('install', appSchema, app), replace));
+  }
+
+  /** Force-stops the app, removes it, and forgets it if it was remembered. Its folder is left alone. */
+  uninstall(packageName: string): Promise<void> {
+    return this.#daemon.installer.uninstall(packageName);
+  }
+
+  /** Kills a process, by name or pid, as SIGKILL would: its services are restarted. Resolves when it is gone. */
+  kill(process: string | number): Promise<ProcessInfo[]> {
+    return this.#daemon.kill(process);
   }
 
   /** Kills the app's processes and brings its services down, with no onDestroy and no restart. */
