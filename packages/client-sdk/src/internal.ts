@@ -2,11 +2,13 @@
 
 export { checkOptions, raceOptions, watchOptions } from './binder/call-options.ts';
 export { Endpoint, type EndpointCounts } from './binder/endpoint.ts';
+/** @internal */
 export { ON_HELD } from './binder/ibinder.ts';
 export { type Identity, OUTSIDER_UID, SYSTEM_IDENTITY, SYSTEM_UID } from './binder/identity.ts';
 export type { Peer } from './binder/peer.ts';
 export { newTicket } from './binder/secrets.ts';
 export { SystemBinder } from './binder/system-binder.ts';
+/** @internal */
 export { contextFor } from './components/connect.ts';
 export { describe } from './errors/describe.ts';
 export { conflictIn } from './jobs/job-info.ts';
