@@ -1,4 +1,4 @@
-import type { IBinder } from '@nodebinder/client-sdk';
+import { DeadObjectException, type IBinder } from '@nodebinder/client-sdk';
 import {
   type AppInfo,
   type AppThread,
@@ -117,6 +117,8 @@ export class AppProcess {
       try {
         await errand(this.#thread as Remote<AppThread>);
       } catch (error) {
+        // A broken link ends by itself. Ending it here would discard what the process said before it died.
+        if (error instanceof DeadObjectException) continue;
         // The daemon now counts on something that the process will never hear of.
         if (!this.party?.peer.closed) this.#core.log.debug('Processes', `Could not reach ${this.info.name}: ${error}`);
         this.party?.peer.end();

@@ -1,4 +1,10 @@
-import { ComponentName, type IBinder, IllegalStateException, Intent } from '@nodebinder/client-sdk';
+import {
+  ComponentName,
+  DeadObjectException,
+  type IBinder,
+  IllegalStateException,
+  Intent,
+} from '@nodebinder/client-sdk';
 import {
   type BindResult,
   type ConnectionListener,
@@ -162,7 +168,9 @@ export class ServiceManagerService implements SystemService {
     const listener = party && this.#listeners.get(party);
     if (party === undefined || listener === undefined) return;
     // A client that cannot be told, because it has stopped reading, must not go on with a wrong picture.
-    const tell = (sent: Promise<void>): unknown => sent.catch(() => party.peer.end());
+    // The link of one that has died is left to end by itself, so that what it said last is still read.
+    const tell = (sent: Promise<void>): unknown =>
+      sent.catch((error) => error instanceof DeadObjectException || party.peer.end());
     const client = party.info;
     if (effect.type === 'connected') {
       tell(listener.connected(connectionId, component, effect.binder));
