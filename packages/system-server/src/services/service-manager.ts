@@ -170,7 +170,7 @@ export class ServiceManagerService implements SystemService {
     // A client that cannot be told, because it has stopped reading, must not go on with a wrong picture.
     // The link of one that has died is left to end by itself, so that what it said last is still read.
     const tell = (sent: Promise<void>): unknown =>
-      sent.catch((error) => error instanceof DeadObjectException || party.peer.end());
+      sent.catch((error) => (error instanceof DeadObjectException ? undefined : party.peer.end()));
     const client = party.info;
     if (effect.type === 'connected') {
       tell(listener.connected(connectionId, component, effect.binder));
