@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DeadObjectException, Intent } from 'nodebinder';
+import { Intent } from 'nodebinder';
 import { expose, IRpc } from '../support/in-app.js';
 
 export const PACKAGES = Array.from({ length: 8 }, (_, index) => `com.chaos.app${index}`);
 
 const CALL_INTERVAL_MS = 20;
 const MAX_PENDING = 200;
+
+/** The callee's own death, or one further down the chain; but not a binding that has ended. */
+export function isDeath(error) {
+  return /DeadObjectException/.test(String(error)) && !/is gone:|binding is closed/.test(error.message);
+}
 
 /** Keeps calling the apps, and checks each reply. Every app has one, and so has the outside program. */
 export class Caller {
@@ -20,7 +25,9 @@ export class Caller {
 
   constructor(context, random, onFault) {
     const others = PACKAGES.filter((name) => name !== context.getPackageName());
-    this.#bindings = new Map(others.map((name) => [name, context.bind(new Intent().setClassName(name, '.Peer'), IRpc)]));
+    this.#bindings = new Map(
+      others.map((name) => [name, context.bind(new Intent().setClassName(name, '.Peer'), IRpc)]),
+    );
     this.#random = random;
     this.#onFault = onFault;
     this.#timer = setInterval(() => this.#pending.size < MAX_PENDING && this.#track(this.#call()), CALL_INTERVAL_MS);
@@ -66,7 +73,7 @@ export class Caller {
         if (reply !== expected) this.#onFault('wrongReplies', `"${reply}" in place of "${expected}"`);
       },
       (error) => {
-        if (error instanceof DeadObjectException && !/is gone:/.test(error.message)) this.#tally.died++;
+        if (isDeath(error)) this.#tally.died++;
         else this.#onFault('unexpectedErrors', String(error));
       },
     );

@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { DeadObjectException, Intent } from 'nodebinder';
+import { Intent } from 'nodebinder';
 import { startSystemServer } from 'nodebinder/server';
 import { writeApp } from '../support/apps.js';
-import { Caller, PACKAGES } from './caller.js';
+import { Caller, isDeath, PACKAGES } from './caller.js';
 import { Ledger } from './ledger.js';
 import { Random } from './random.js';
 
@@ -63,9 +63,11 @@ class Chaos {
     const { tables } = await this.#server.dump();
     const baseline = await this.#spell(Math.ceil(kills / 10), tables);
     const end = ledger.hasFaults ? baseline : await this.#spell(kills, tables);
+    const report = { kills: this.#kills, ...ledger.counts, baseline, end, faults: ledger.faults };
+    if (ledger.hasFaults) return report;
     if (end.descriptors > baseline.descriptors) ledger.fault('leaks', 'descriptors');
     if (end.heapBytes > baseline.heapBytes + HEAP_ALLOWANCE_BYTES) ledger.fault('leaks', 'heap');
-    return { kills: this.#kills, ...ledger.counts, baseline, end, faults: ledger.faults };
+    return report;
   }
 
   async #spell(untilKills, tables) {
@@ -129,7 +131,7 @@ class Chaos {
   #ask(caller, name, method) {
     const attempt = async () =>
       (await caller.peer(name))[method]().catch((error) => {
-        if (error instanceof DeadObjectException && !/is gone:|is closed/.test(error.message)) return attempt();
+        if (isDeath(error)) return attempt();
         throw error;
       });
     return this.#settle(name, attempt());

@@ -16,7 +16,8 @@ export class Ledger {
     server.on('process-started', ({ process }) => this.#watch(process.pid));
     server.on('process-died', ({ process, death }) => {
       if (death.signal === 'SIGKILL' && death.reason === 'signal') this.counts.deaths++;
-      else if (death.reason !== 'idle') this.fault('unexpectedErrors', `${process.name}: ${JSON.stringify(death)}`);
+      else if (death.reason !== 'idle' && death.reason !== 'shutdown')
+        this.fault('unexpectedErrors', `${process.name}: ${JSON.stringify(death)}`);
     });
     server.on('start-dropped', ({ intent, cause }) => {
       if (!S16_REASONS.includes(cause.reason)) this.fault('lostStarts', `${intent}: ${cause.reason}`);

@@ -1,24 +1,14 @@
 import { Activity } from '../components/activity.ts';
 import { SCOPE } from '../components/context.ts';
 import type { Intent } from '../content/intent.ts';
-import type { ActivityCallbackName, ActivityState } from '../system/app-protocol.ts';
+import { ACTIVITY_PATHS, type ActivityState } from '../system/app-protocol.ts';
 import { unawaited } from '../system/system-interface.ts';
 import { type HostedApp, instantiate, Lane } from './hosted-app.ts';
-
-type State = ActivityState | 'new';
-
-/** The callbacks that lead from one state to another. */
-const PATHS: Readonly<Record<State, Partial<Record<ActivityState, readonly ActivityCallbackName[]>>>> = {
-  new: { resumed: ['onCreate', 'onStart', 'onResume'] },
-  resumed: { stopped: ['onPause', 'onStop'], destroyed: ['onPause', 'onStop', 'onDestroy'] },
-  stopped: { resumed: ['onRestart', 'onStart', 'onResume'], destroyed: ['onDestroy'] },
-  destroyed: {},
-};
 
 interface Hosted {
   readonly lane: Lane;
   activity: Activity | null;
-  state: State;
+  state: ActivityState | 'new';
 }
 
 /** Creates this process's activities and takes them to the states that the daemon asks for. */
@@ -43,7 +33,7 @@ export class ActivityHost {
     const hosted = this.#hosted.get(id);
     if (state === 'destroyed') this.#hosted.delete(id);
     hosted?.lane.run(async () => {
-      for (const name of PATHS[hosted.state][state] ?? []) {
+      for (const name of ACTIVITY_PATHS[hosted.state][state] ?? []) {
         await hosted.activity?.[name]();
         if (name === 'onDestroy') hosted.activity?.[SCOPE].end();
         unawaited(this.#app.manager.activityCallbackDone(id, name));

@@ -36,6 +36,16 @@ export const ACTIVITY_CALLBACKS = [
 ] as const;
 export type ActivityCallbackName = (typeof ACTIVITY_CALLBACKS)[number];
 
+type Paths = Partial<Record<ActivityState, readonly ActivityCallbackName[]>>;
+
+/** The callbacks that lead an activity from one state to another. */
+export const ACTIVITY_PATHS: Readonly<Record<ActivityState | 'new', Paths>> = {
+  new: { resumed: ['onCreate', 'onStart', 'onResume'] },
+  resumed: { stopped: ['onPause', 'onStop'], destroyed: ['onPause', 'onStop', 'onDestroy'] },
+  stopped: { resumed: ['onRestart', 'onStart', 'onResume'], destroyed: ['onDestroy'] },
+  destroyed: {},
+};
+
 /** The daemon's side. */
 export interface AppManager {
   getAppInfo(): Promise<AppInfo>;

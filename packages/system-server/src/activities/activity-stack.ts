@@ -1,5 +1,6 @@
 import { IllegalStateException, type Intent } from '@nodebinder/client-sdk';
 import {
+  ACTIVITY_PATHS,
   type ActivityCallbackName,
   type ActivityManager,
   type ActivityState,
@@ -11,6 +12,7 @@ import type { Component } from '../packages/component.ts';
 import type { Party, Requester } from '../parties/party.ts';
 import { checkedInterface, idSchema, intentSchema, type Offer } from '../parties/requests.ts';
 import type { AppProcess } from '../processes/app-process.ts';
+import { watchCallback } from '../processes/not-responding.ts';
 import type { Core, DaemonEffect, SystemService } from '../server/core.ts';
 import { announcingRefusal } from '../services/refusals.ts';
 
@@ -36,6 +38,9 @@ class ActivityRecord {
   state: ActivityState = 'resumed';
   /** Null until its process has attached. */
   process: AppProcess | null = null;
+  /** The callbacks that it has yet to return from. The first is being timed. */
+  readonly due: ActivityCallbackName[] = [];
+  stopWatching: (() => void) | undefined;
 
   constructor(id: number, component: Component<'activity'>, intent: Intent) {
     this.id = id;
@@ -86,6 +91,8 @@ export class ActivityStack implements SystemService {
     if (record === undefined) return;
     const component = record.component.name.flattenToString();
     this.#core.announce('activity-callback', { component, callback, process: process.info });
+    record.due.shift();
+    this.#watch(record);
     if (callback === 'onDestroy') this.#remove(record);
   }
 
@@ -132,10 +139,28 @@ export class ActivityStack implements SystemService {
     const { id, component, intent, state } = record;
     record.process = this.#core.processes.find(processId) ?? null;
     record.process?.send((thread) => thread.createActivity(id, component.name.flattenToString(), intent));
-    if (state !== 'resumed') record.process?.send((thread) => thread.moveActivity(id, state));
+    this.#expect(record, 'new', 'resumed');
+    if (state === 'resumed') return;
+    record.process?.send((thread) => thread.moveActivity(id, state));
+    this.#expect(record, 'resumed', state);
+  }
+
+  #expect(record: ActivityRecord, from: ActivityState | 'new', to: ActivityState): void {
+    if (record.process === null) return;
+    const wasIdle = record.due.length === 0;
+    record.due.push(...(ACTIVITY_PATHS[from][to] ?? []));
+    if (wasIdle) this.#watch(record);
+  }
+
+  #watch(record: ActivityRecord): void {
+    const { process, component, due } = record;
+    record.stopWatching?.();
+    if (process === null || due[0] === undefined) return;
+    record.stopWatching = watchCallback(this.#core, process, component.name.flattenToString(), due[0]);
   }
 
   #remove(record: ActivityRecord): void {
+    record.stopWatching?.();
     this.#records.delete(record.hold);
     this.#core.lifecycle.release(record.hold);
     record.ended.resolve();
@@ -150,6 +175,7 @@ export class ActivityStack implements SystemService {
 
   #move(record: ActivityRecord, state: ActivityState): void {
     if (record.state === state || record.state === 'destroyed') return;
+    this.#expect(record, record.state, state);
     record.state = state;
     record.process?.send((thread) => thread.moveActivity(record.id, state));
     if (state !== 'destroyed') this.#rank(record);

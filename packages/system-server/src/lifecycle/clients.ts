@@ -35,6 +35,8 @@ export class Clients {
   link(spec: ClientSpec, process: ProcessRecord | undefined, connectionId: number, service: ServiceRecord): Link {
     const client = this.#byId.get(spec.id) ?? this.#register(spec, process);
     const links = client.connections.get(connectionId) ?? new Map<ServiceRecord, Link>();
+    if (!links.has(service))
+      this.#runtime.emit({ type: 'bound', component: service.spec.component, clientId: client.id });
     const link = links.get(service) ?? { client, connectionId, service, bindings: new Map(), binder: null };
     client.connections.set(connectionId, links.set(service, link));
     service.links.add(link);
@@ -44,6 +46,7 @@ export class Clients {
   unlink(link: Link): void {
     const { client, connectionId, service } = link;
     const links = client.connections.get(connectionId);
+    this.#runtime.emit({ type: 'unbound', component: service.spec.component, clientId: client.id });
     service.links.delete(link);
     links?.delete(service);
     if (links?.size === 0) client.connections.delete(connectionId);

@@ -11,6 +11,8 @@ export type ProcessEffect =
   /** Ask the process to exit. A `kill` follows if it takes too long. */
   | { type: 'exit'; processId: number; reason: DeathReason }
   | { type: 'kill'; processId: number; reason: DeathReason }
+  /** The process has not attached in time. Answer with `kill`, for the reason `launch-timeout`, or `spare`. */
+  | { type: 'attach-overdue'; processId: number; limitMs: number }
   /** A callback has run too long. Answer with `kill` or `spare`. */
   | { type: 'anr'; processId: number; component: string; callback: ServiceCall['name']; limitMs: number };
 
@@ -45,11 +47,14 @@ export type HoldEffect =
 
 /** News for logs and listeners; none needs an answer. */
 export type Announcement<Intent = unknown> =
+  | { type: 'start-accepted'; component: string; startId: number; intent: Intent }
+  /** A connection has gained its first binding to a service, or lost them all, for whatever reason. */
+  | { type: 'bound' | 'unbound'; component: string; clientId: number }
   | { type: 'start-dropped'; component: string; startId: number; intent: Intent; cause: DropCause }
   /** For a durable service only. */
   | { type: 'start-finished'; component: string; intent: Intent }
   /** Its record is discarded. An instance may still have callbacks to run, of which onDestroy is the last. */
-  | { type: 'service-down'; component: string }
+  | { type: 'service-down'; component: string; cause: DownCause }
   /** Its onDestroy has returned. */
   | { type: 'instance-destroyed'; instanceId: number }
   | { type: 'restart-scheduled'; component: string; delayMs: number; death: Death }

@@ -173,10 +173,11 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
-  /** Answers an `anr` by giving the process's callbacks their full time again. */
+  /** Answers an `anr` or an `attach-overdue` by giving the process its full time again. */
   spare(processId: number): void {
     const process = this.#parts.processes.alive(processId);
     if (process?.attached) this.#parts.watchdog.watchAfresh(process);
+    else if (process?.state === 'launching') this.#parts.processes.awaitAttach(process);
   }
 
   /**
@@ -187,6 +188,15 @@ export class Lifecycle<Intent, Binder> {
     this.#stepAndAdvance(({ memory }) => memory.sample(residentBytes, budgetBytes));
   }
 
+  /** Kills the process that a shortage of memory would take first, and returns its id. */
+  evictOne(residentBytes: ReadonlyMap<number, number>, message: string): number | undefined {
+    return this.#runtime.step(() => {
+      const victim = this.#parts.memory.evictOne(residentBytes, message);
+      this.#parts.shutdown.advance();
+      return victim?.id;
+    });
+  }
+
   /** Whether `sampleMemory` could have any effect. */
   get wantsMemorySamples(): boolean {
     return this.#parts.processes.size > 0 || this.#parts.memory.waitingCount > 0;
@@ -195,6 +205,11 @@ export class Lifecycle<Intent, Binder> {
   /** Refuses new work, destroys the services, ends the processes, and then emits `shutdown-complete`, once. */
   shutdown(): void {
     this.#runtime.step(() => this.#parts.shutdown.begin());
+  }
+
+  /** False from the moment when the process is told to end. */
+  isAlive(processId: number): boolean {
+    return this.#parts.processes.alive(processId) !== undefined;
   }
 
   hasRecord(component: string): boolean {

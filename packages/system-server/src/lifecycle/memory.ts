@@ -33,17 +33,16 @@ export class Memory {
   }
 
   sample(residentBytes: ReadonlyMap<number, number>, budgetBytes: number): void {
-    const processes = this.#processes.allAlive();
-    for (const process of processes) {
-      const bytes = residentBytes.get(process.id);
-      if (bytes === undefined) continue;
-      process.residentBytes = bytes;
-      if (process.attached) process.smallestBytes = Math.min(process.smallestBytes, bytes);
-      if (process.attached && process.lanes.size === 0) process.reservedBytes = 0;
-    }
+    const processes = this.#note(residentBytes);
     const excess = total(processes, (process) => process.residentBytes) - budgetBytes;
     if (excess > 0) this.#evict(processes, excess, budgetBytes);
     else this.#readmit(budgetBytes - total(processes, claimedBytes), budgetBytes);
+  }
+
+  evictOne(residentBytes: ReadonlyMap<number, number>, message: string): ProcessRecord | undefined {
+    const [victim] = this.#inKillOrder(this.#note(residentBytes));
+    if (victim) this.#processes.kill([victim], { reason: 'memory', message });
+    return victim;
   }
 
   waitForRoom(service: ServiceRecord, { residentBytes, smallestBytes }: ProcessRecord): void {
@@ -58,13 +57,30 @@ export class Memory {
     this.#runtime.emit({ type: 'waiting-for-memory', component: service.spec.component });
   }
 
-  #evict(processes: readonly ProcessRecord[], excess: number, budgetBytes: number): void {
-    const candidates = [...rankProcesses(processes, this.#clients.all())]
+  /** Takes the sizes down, and returns the processes that count. */
+  #note(residentBytes: ReadonlyMap<number, number>): ProcessRecord[] {
+    const processes = this.#processes.allAlive();
+    for (const process of processes) {
+      const bytes = residentBytes.get(process.id);
+      if (bytes === undefined) continue;
+      process.residentBytes = bytes;
+      if (process.attached) process.smallestBytes = Math.min(process.smallestBytes, bytes);
+      if (process.attached && process.lanes.size === 0) process.reservedBytes = 0;
+    }
+    return processes;
+  }
+
+  #inKillOrder(processes: readonly ProcessRecord[]): ProcessRecord[] {
+    return [...rankProcesses(processes, this.#clients.all())]
       .filter(([process]) => process.residentBytes > 0)
-      .sort(([a, rankA], [b, rankB]) => compareRanks(rankA, rankB) || a.lastUse - b.lastUse);
+      .sort(([a, rankA], [b, rankB]) => compareRanks(rankA, rankB) || a.lastUse - b.lastUse)
+      .map(([process]) => process);
+  }
+
+  #evict(processes: readonly ProcessRecord[], excess: number, budgetBytes: number): void {
     const victims: ProcessRecord[] = [];
     let freed = 0;
-    for (const [process] of candidates) {
+    for (const process of this.#inKillOrder(processes)) {
       if (freed >= excess) break;
       victims.push(process);
       freed += process.residentBytes;

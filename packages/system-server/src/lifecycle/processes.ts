@@ -69,6 +69,15 @@ export class Processes {
     process.lastUse = ++this.#uses;
   }
 
+  /** Gives a launching process its full time, from now. */
+  awaitAttach(process: ProcessRecord): void {
+    const limitMs = this.#runtime.limits.attachMs;
+    this.#clearTimer(process);
+    process.cancelTimer = this.#runtime.deadline(limitMs, () =>
+      this.#runtime.emit({ type: 'attach-overdue', processId: process.id, limitMs }),
+    );
+  }
+
   attached(process: ProcessRecord): void {
     process.state = 'running';
     process.attached = true;
@@ -90,7 +99,7 @@ export class Processes {
   askToExit(process: ProcessRecord, death: Death): void {
     this.#markEnding(process, death);
     this.#runtime.emit({ type: 'exit', processId: process.id, reason: death.reason });
-    process.cancelTimer = this.#runtime.after(this.#runtime.limits.exitMs, () => this.kill([process], death));
+    process.cancelTimer = this.#runtime.deadline(this.#runtime.limits.exitMs, () => this.kill([process], death));
     this.#vacate([process], death);
   }
 
@@ -132,12 +141,9 @@ export class Processes {
   }
 
   #launch(process: ProcessRecord): void {
-    const { attachMs } = this.#runtime.limits;
     process.state = 'launching';
     this.#runtime.emit({ type: 'launch', processId: process.id, ...process.spec, isolated: process.isolated });
-    process.cancelTimer = this.#runtime.after(attachMs, () =>
-      this.kill([process], { reason: 'launch-timeout', message: `The process did not attach within ${attachMs} ms` }),
-    );
+    this.awaitAttach(process);
   }
 
   #markEnding(process: ProcessRecord, death: Death): void {

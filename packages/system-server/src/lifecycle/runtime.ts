@@ -40,6 +40,12 @@ export class Runtime {
     return this.#clock.after(Math.min(ms, LONGEST_TIMER_MS), () => this.step(transition));
   }
 
+  /** The time that an app has for something. */
+  deadline(ms: number, transition: () => void): Cancel | undefined {
+    if (ms === Infinity || !this.#clock.deadline) return this.after(ms, transition);
+    return this.#clock.deadline(ms, () => this.step(transition));
+  }
+
   /** Effects go out only after the whole transition, so whoever performs them may call back into the machine. */
   step<Result>(transition: () => Result): Result {
     const result = transition();

@@ -124,7 +124,7 @@ export class Services {
     service.state = 'down';
     service.started = false;
     this.#byComponent.delete(service.spec.component);
-    this.#runtime.emit({ type: 'service-down', component: service.spec.component });
+    this.#runtime.emit({ type: 'service-down', component: service.spec.component, cause });
     if (process) this.#processes.endIfEmpty(process);
   }
 

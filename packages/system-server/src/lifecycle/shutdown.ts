@@ -30,7 +30,7 @@ export class Shutdown {
     if (this.begun) return;
     const { shutdownMs } = this.#runtime.limits;
     this.#phase = 'under-way';
-    this.#cancelDeadline = this.#runtime.after(shutdownMs, () =>
+    this.#cancelDeadline = this.#runtime.deadline(shutdownMs, () =>
       this.#processes.kill(this.#processes.all(), { ...CAUSE, message: `Shutdown took over ${shutdownMs} ms` }),
     );
     this.advance();

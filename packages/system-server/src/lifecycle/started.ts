@@ -55,6 +55,7 @@ export class Starts {
     };
     service.started = true;
     service.starts.set(start.id, start);
+    this.#runtime.emit({ type: 'start-accepted', component: service.spec.component, startId: start.id, intent });
     if (service.instance) this.#deliver(service.instance, start);
   }
 

@@ -24,6 +24,8 @@ export interface Clock {
   now(): number;
   /** Calls `fire` once, never from within this call. Returns the function that cancels it. */
   after(ms: number, fire: () => void): () => void;
+  /** As `after`, for timing an app: time in which the daemon itself did not run is left out. */
+  deadline?(ms: number, fire: () => void): () => void;
 }
 
 export interface ProcessSpec {

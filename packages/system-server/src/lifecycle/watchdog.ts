@@ -14,7 +14,7 @@ export class Watchdog {
     const { process } = instance;
     const limitMs = this.#runtime.limits.anrMs;
     this.unwatch(lane);
-    lane.cancelWatchdog = this.#runtime.after(limitMs, () => {
+    lane.cancelWatchdog = this.#runtime.deadline(limitMs, () => {
       // One stuck event loop stalls every lane, and is one ANR.
       if (process.awaitingAnrVerdict) return;
       process.awaitingAnrVerdict = true;

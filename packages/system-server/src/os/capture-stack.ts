@@ -13,9 +13,9 @@ interface InspectorEvent {
   params?: unknown;
 }
 
-/** Whether a user's debugger is attached to the process, or the process is waiting for one. */
-export function isBeingDebugged(child: SpawnedProcess): boolean {
-  return child.inspector.isBeingDebugged;
+/** Whether a user's debugger is attached to the process, or the process is waiting for one; or was, lately. */
+export function isBeingDebugged(child: SpawnedProcess, withinMs = 0): boolean {
+  return child.inspector.wasDebuggedWithin(withinMs);
 }
 
 /**

@@ -35,6 +35,7 @@ export class InspectorWatch {
   #hasUserSession = false;
   #ownAttachesDue = 0;
   #hidesHelp = false;
+  #userLeftAt = -Infinity;
 
   constructor(userFlags: string) {
     this.#isOpenedByFlag = OPENS_INSPECTOR.test(userFlags);
@@ -43,6 +44,10 @@ export class InspectorWatch {
 
   get isBeingDebugged(): boolean {
     return this.#hasUserSession || this.#isAwaitingUser;
+  }
+
+  wasDebuggedWithin(ms: number): boolean {
+    return this.isBeingDebugged || performance.now() - this.#userLeftAt < ms;
   }
 
   /** Takes each line of stderr, and returns true for a notice that the daemon caused and the user need not see. */
@@ -67,6 +72,7 @@ export class InspectorWatch {
       else [this.#hasUserSession, this.#isAwaitingUser] = [true, false];
     } else if (ENDING.test(line)) {
       isOurs = this.#hidesHelp = !this.#hasUserSession;
+      if (this.#hasUserSession) this.#userLeftAt = performance.now();
       this.#hasUserSession = false;
     } else {
       return false;

@@ -1,3 +1,4 @@
+import type { IBinder } from '@nodebinder/client-sdk';
 import type { Identity, Peer, Remote, SessionListener } from '@nodebinder/client-sdk/internal';
 import { type Caller, OUTSIDE_CALLER } from '../packages/access.ts';
 import type { InstalledApp } from '../packages/component.ts';
@@ -26,6 +27,8 @@ export class Party {
   pid: number;
   /** Set when it attaches. */
   listener: Remote<SessionListener> | null = null;
+  /** The listener's binder. An answer to its ping shows that the party's event loop turns. */
+  binder: IBinder | null = null;
   readonly #packages: PackageRegistry;
 
   constructor(peer: Peer, origin: Origin, packages: PackageRegistry) {

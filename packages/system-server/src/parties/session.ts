@@ -36,6 +36,7 @@ export function sessionFor(party: Party, { core, system, introductions, offers }
   return offerSession({
     attach(listener) {
       if (party.listener !== null) throw new IllegalStateException('This party has already attached.');
+      party.binder = listener;
       party.listener = ISessionListener.asInterface(listener);
       const { maxTransactionBytes } = core.settings;
       const services = Object.fromEntries(offers());

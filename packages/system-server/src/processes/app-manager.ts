@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Party } from '../parties/party.ts';
 import { binderSchema, checkedInterface, idSchema, type Offer } from '../parties/requests.ts';
 import type { Daemon } from '../server/daemon.ts';
+import { watchEventLoop } from './not-responding.ts';
 
 const text = z.string().transform((whole) => whole.slice(0, LONGEST_LOG_MESSAGE));
 
@@ -39,7 +40,7 @@ export function appManagerFor(party: Party, daemon: Daemon): Offer[] {
       if (process.binder !== null || party !== process.party) return;
       process.attach(binder);
       daemon.announce('process-attached', { process: process.info });
-      lifecycle.attached(process.id);
+      if (lifecycle.attached(process.id)) watchEventLoop(daemon, process);
     },
     serviceCallbackDone: (id, result) => services.callbackDone(process, id, result),
     stopSelf: (instanceId, startId, lastSeenId) => lifecycle.stopSelf(process.id, instanceId, startId, lastSeenId),

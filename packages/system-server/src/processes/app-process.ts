@@ -8,7 +8,6 @@ import {
   IAppThread,
   type Link,
   type Remote,
-  raceOptions,
 } from '@nodebinder/client-sdk/internal';
 import { launchSettingsFor } from '../config/launch-settings.ts';
 import type { Death } from '../lifecycle/index.ts';
@@ -17,6 +16,7 @@ import { type ProcessExit, type Reaper, type SpawnedProcess, spawnProcess } from
 import { compileModule } from '../packages/compile-module.ts';
 import type { InstalledApp } from '../packages/component.ts';
 import type { Party } from '../parties/party.ts';
+import { settlesWithin } from '../server/clock.ts';
 import type { Core } from '../server/core.ts';
 import type { ProcessInfo } from '../server/events.ts';
 import { HOST_SCRIPT, SDK_URL } from './built-files.ts';
@@ -120,7 +120,7 @@ export class AppProcess {
         // A broken link ends by itself. Ending it here would discard what the process said before it died.
         if (error instanceof DeadObjectException) continue;
         // The daemon now counts on something that the process will never hear of.
-        if (!this.party?.peer.closed) this.#core.log.debug('Processes', `Could not reach ${this.info.name}: ${error}`);
+        if (!this.party?.peer.closed) this.#core.log.error('Processes', `Cutting off ${this.info.name}: ${error}`);
         this.party?.peer.end();
       }
     }
@@ -146,10 +146,10 @@ export class AppProcess {
 
     const both = Promise.all([exited, unlinked.promise]);
     await Promise.race([exited, unlinked.promise]);
-    await raceOptions(both, { timeout: PARTING_MS }).catch(() => {
+    if (!(await settlesWithin(both, PARTING_MS))) {
       this.child.kill();
       link.destroy();
-    });
+    }
     const [exit] = await both;
     return this.crash ?? deathOf(exit);
   }
@@ -157,7 +157,11 @@ export class AppProcess {
 
 function deathOf({ code, signal, error, stderrTail }: ProcessExit): Death {
   if (error !== undefined) return { reason: 'launch-failure', message: error.message };
-  if (signal !== null) return { reason: 'signal', signal };
+  if (signal !== null) {
+    // This is how V8 ends a process whose heap is full.
+    const fatal = signal === 'SIGABRT' ? stderrTail.match(/^FATAL ERROR: .*/gm)?.at(-1) : undefined;
+    return { reason: 'signal', signal, ...(fatal ? { message: fatal } : {}) };
+  }
   const lastLine = stderrTail.trimEnd().split('\n').at(-1);
   return {
     reason: 'exit',

@@ -4,7 +4,7 @@ import { Reaper, residentBytes } from '../os/index.ts';
 import type { Core, DaemonEffect, SystemService } from '../server/core.ts';
 import type { ProcessInfo } from '../server/events.ts';
 import { AppProcess } from './app-process.ts';
-import { handleAnr } from './not-responding.ts';
+import { handleAnr, handleLateAttach } from './not-responding.ts';
 
 type LaunchEffect = Extract<DaemonEffect, { type: 'launch' }>;
 
@@ -49,6 +49,9 @@ export class AppProcesses implements SystemService {
         break;
       case 'anr':
         handleAnr(this.#core, process, effect.component, `${effect.callback} took over ${effect.limitMs} ms`);
+        break;
+      case 'attach-overdue':
+        handleLateAttach(this.#core, process, effect.limitMs);
         break;
       case 'process-died':
         this.#byId.delete(process.id);

@@ -1,16 +1,157 @@
+import { setImmediate } from 'node:timers/promises';
+import { DEFAULT_LIMITS } from '../lifecycle/index.ts';
 import { captureStack, isBeingDebugged } from '../os/index.ts';
+import { deadline, settlesWithin } from '../server/clock.ts';
 import type { Core } from '../server/core.ts';
 import type { AppProcess } from './app-process.ts';
 
-/** Reports a process that is stuck and kills it, unless someone is debugging it. Never rejects. */
-export async function handleAnr(core: Core, process: AppProcess, component: string, what: string): Promise<void> {
-  if (isBeingDebugged(process.child)) {
-    core.lifecycle.spare(process.id);
-    return;
-  }
+/** An event loop that has not answered for this long, or for the ANR limit if that is less, counts as blocked. */
+const BLOCKED_MS = 1000;
+
+/** What a process that is late is doing. */
+interface Diagnosis {
+  readonly isBlocked: boolean;
+  /** Only of a loop that was blocked from before the stack was taken until after. */
+  readonly stack: string | null;
+}
+
+/** One blocked loop runs several limits out, and is one ANR. */
+const verdicts = new WeakMap<AppProcess, Promise<boolean>>();
+
+/** Times a callback that the lifecycle machine does not know of. Returns what to call when it has returned. */
+export function watchCallback(
+  core: Core,
+  process: AppProcess,
+  component: string,
+  callback: string,
+  limitMs = anrMsOf(core),
+): () => void {
+  return watch(limitMs, () => handleAnr(core, process, component, `${callback} took over ${limitMs} ms`, limitMs));
+}
+
+/** Pings the process, twice in each ANR limit and never while a ping is out, for as long as it lives. */
+export function watchEventLoop(core: Core, process: AppProcess): void {
+  const limitMs = anrMsOf(core);
+  if (limitMs === Infinity) return;
+  let timer: NodeJS.Timeout;
+  const probeLater = (): void => {
+    timer = setTimeout(probe, Math.min(limitMs / 2, 2 ** 31 - 1));
+  };
+  const probe = async (): Promise<void> => {
+    const answered = ping(process);
+    const stopWatching = watch(limitMs, () =>
+      judge(core, process, limitMs, () => reportBlockedLoop(core, process, limitMs, answered)),
+    );
+    await answered;
+    stopWatching();
+    if (!process.isGone) probeLater();
+  };
+  probeLater();
+  process.whenGone.then(() => clearTimeout(timer));
+}
+
+/** Reports a callback that is late and kills its process. Resolves to true if a debugger spares it. Never rejects. */
+export async function handleAnr(
+  core: Core,
+  process: AppProcess,
+  component: string,
+  what: string,
+  limitMs = anrMsOf(core),
+): Promise<boolean> {
+  const isSpared = await judge(core, process, limitMs, async () => {
+    const { isBlocked, stack } = await diagnose(core, process, ping(process));
+    // What it awaits may be a process that stands at a breakpoint.
+    if (!isBlocked && core.processes.all().some(({ child }) => isBeingDebugged(child, limitMs))) return null;
+    const state = isBlocked ? 'The event loop is blocked.' : 'The event loop turns, so it awaits something.';
+    return { component, message: `${component}: ${what}. ${state}`, stack };
+  });
+  if (isSpared) core.lifecycle.spare(process.id);
+  return isSpared;
+}
+
+/** Kills a process whose entry has not loaded in time, unless someone is debugging it. Never rejects. */
+export async function handleLateAttach(core: Core, process: AppProcess, limitMs: number): Promise<void> {
+  const isDebugged = (): boolean => isBeingDebugged(process.child, limitMs);
+  const diagnosis = isDebugged() || !process.party?.binder ? null : await diagnose(core, process, ping(process));
+  if (process.binder !== null) return;
+  if (isDebugged()) return core.lifecycle.spare(process.id);
+  const hint = diagnosis?.isBlocked ? 'blocks the event loop' : 'may await something at its top level';
+  const late = `The process did not attach within ${limitMs} ms`;
+  const message = diagnosis ? `${late}: ${process.app.entry} ${hint}.` : `${late}. Raise attachMs on a slow machine.`;
+  core.lifecycle.kill(process.id, { reason: 'launch-timeout', message, stack: diagnosis?.stack ?? undefined });
+}
+
+interface Report {
+  readonly component: string | null;
+  readonly message: string;
+  readonly stack: string | null;
+}
+
+/** Resolves to whether the process is spared, which `investigate` can ask for by giving null. */
+function judge(
+  core: Core,
+  process: AppProcess,
+  limitMs: number,
+  investigate: () => Promise<Report | null>,
+): Promise<boolean> {
+  const reach = async (): Promise<boolean> => {
+    const report = isBeingDebugged(process.child, limitMs) ? null : await investigate();
+    if (!core.lifecycle.isAlive(process.id)) return false;
+    if (report === null || isBeingDebugged(process.child, limitMs)) return true;
+    core.announce('anr', { process: process.info, ...report });
+    core.lifecycle.kill(process.id, { reason: 'anr', message: report.message, stack: report.stack ?? undefined });
+    return false;
+  };
+  const verdict = verdicts.get(process) ?? reach().finally(() => verdicts.delete(process));
+  verdicts.set(process, verdict);
+  return verdict;
+}
+
+/** With no callback to blame, a component is named only if the process has no other. */
+async function reportBlockedLoop(
+  core: Core,
+  process: AppProcess,
+  limitMs: number,
+  answered: Promise<unknown>,
+): Promise<Report> {
+  const stack = await stackWhileUnanswered(process, answered);
+  const record = core.lifecycle.snapshot().processes.find(({ processId }) => processId === process.id);
+  const { services = [], holds = [] } = record ?? {};
+  const component = services.length === 1 && holds.length === 0 ? (services[0] ?? null) : null;
+  const hosting = services.length > 0 ? ` It hosts ${services.join(', ')}.` : '';
+  return { component, message: `The event loop was blocked for over ${limitMs} ms.${hosting}`, stack };
+}
+
+async function diagnose(core: Core, process: AppProcess, answered: Promise<unknown>): Promise<Diagnosis> {
+  if (await settlesWithin(answered, Math.min(BLOCKED_MS, anrMsOf(core)))) return { isBlocked: false, stack: null };
+  return { isBlocked: true, stack: await stackWhileUnanswered(process, answered) };
+}
+
+/** A process that has answered meanwhile was caught in whatever it ran next, which would mislead. */
+async function stackWhileUnanswered(process: AppProcess, answered: Promise<unknown>): Promise<string | null> {
   const stack = await captureStack(process.child);
-  if (process.isGone) return;
-  const message = `${component}: ${what}`;
-  core.announce('anr', { process: process.info, component, message, stack });
-  core.lifecycle.kill(process.id, { reason: 'anr', message, stack: stack ?? undefined });
+  return Promise.race([answered.then(() => null), setImmediate(stack)]);
+}
+
+/** Resolves when the main thread has answered, or has gone. */
+async function ping({ party }: AppProcess): Promise<void> {
+  await party?.binder?.pingBinder();
+}
+
+/** Calls `onLate` at the deadline, and again at each further one for as long as that spares the process. */
+function watch(limitMs: number, onLate: () => Promise<boolean>): () => void {
+  let isOver = false;
+  const begin = (): (() => void) =>
+    deadline(limitMs, async () => {
+      if ((await onLate()) && !isOver) cancel = begin();
+    });
+  let cancel = begin();
+  return () => {
+    isOver = true;
+    cancel();
+  };
+}
+
+function anrMsOf({ settings }: Core): number {
+  return settings.anrMs ?? DEFAULT_LIMITS.anrMs;
 }

@@ -18,6 +18,7 @@ import { pendingTargets } from '../pending/targets.ts';
 import { appManagerFor } from '../processes/app-manager.ts';
 import type { AppProcess } from '../processes/app-process.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
+import { MemoryWatch } from '../processes/memory-watch.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
 import type { AppRecords, Store } from '../store/index.ts';
 import { ThreadService } from '../threads/thread-service.ts';
@@ -41,6 +42,7 @@ export class Daemon implements Core {
   readonly parties: Parties;
   readonly processes: AppProcesses;
   readonly services = new ServiceManagerService(this);
+  readonly memory = new MemoryWatch(this);
   readonly activities = new ActivityStack(this);
   readonly store: Store;
   readonly appRecords: AppRecords;
@@ -83,6 +85,7 @@ export class Daemon implements Core {
     this.jobs = new JobSchedulerService(this);
     this.#parts = [
       this.processes,
+      this.memory,
       this.services,
       this.activities,
       this.pendingIntents,

@@ -25,6 +25,13 @@ export interface EventData {
   /** Its entry has loaded. */
   'process-attached': { process: ProcessInfo };
   'process-died': { process: ProcessInfo; death: Death };
+  'start-accepted': { component: string; startId: number; intent: string };
+  /** A connection has gained its first binding to the service. */
+  'service-bound': { component: string; client: ClientInfo };
+  /** It has lost them all: by an unbind, with its client, or because the service was brought down. */
+  'service-unbound': { component: string; client: ClientInfo };
+  /** The service's record is discarded. If it has an instance, onDestroy follows. */
+  'service-down': { component: string; cause: DownCause };
   /** The callback has returned. `startId` and `flags` are 0 except for onStartCommand. */
   'service-callback': {
     component: string;
@@ -45,6 +52,7 @@ export interface EventData {
   /** onStartJob is on its way. */
   'job-started': { job: JobIdentity };
   'job-ended': { job: JobIdentity; outcome: JobOutcome };
+  /** `stack` is where the event loop is stuck; it is null if a callback only awaits something. */
   anr: { process: ProcessInfo; component: string | null; message: string; stack: string | null };
   /** A request was rejected as implicit or not permitted. */
   refused: { request: string; client: ClientInfo; error: string; message: string };

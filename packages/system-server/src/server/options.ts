@@ -25,6 +25,10 @@ export interface ServerOptions extends LifecycleOptions {
   readonly maxTransactionBytes?: number | undefined;
   /** How many pending intents of one app may be held at a time. Default: 10,000. */
   readonly maxPendingIntents?: number | undefined;
+  /** How much resident memory the app processes may use together. Default: no limit, and none is measured. */
+  readonly memoryBudgetBytes?: number | undefined;
+  /** How often that memory is measured. Default: 1000. */
+  readonly memorySampleMs?: number | undefined;
   readonly log?: Omit<LoggerOptions, 'onRecord'> | undefined;
 }
 
@@ -85,6 +89,8 @@ export const optionsSchema = z.strictObject({
   attachMs: limit(1),
   exitMs: limit(0),
   shutdownMs: limit(0),
+  memoryBudgetBytes: limit(1),
+  memorySampleMs: z.number().min(1).max(3_600_000).default(1000),
   maxQueuedStarts: limit(1),
   maxBindings: limit(1),
   maxPendingIntents: limit(1).default(10_000),

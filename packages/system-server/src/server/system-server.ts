@@ -105,6 +105,14 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     return this.#daemon.forceStop(packageName);
   }
 
+  /**
+   * Kills the one process that a shortage of memory would take first. Its services come back at the next memory
+   * sample that finds room. Resolves to that process when it is gone, or to null if none was running.
+   */
+  simulateLowMemory(): Promise<ProcessInfo | null> {
+    return this.#daemon.memory.simulateShortage();
+  }
+
   /** The next event of that type that `matches`. Call it before what causes the event. Rejects if the server closes. */
   async waitFor<Type extends EventType>(
     type: Type,

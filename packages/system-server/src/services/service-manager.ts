@@ -22,7 +22,8 @@ import type { Party, Requester } from '../parties/party.ts';
 import { binderSchema, checkedInterface, idSchema, intentSchema, type Offer } from '../parties/requests.ts';
 import type { AppProcess } from '../processes/app-process.ts';
 import { type Core, type DaemonEffect, type SystemService, shuttingDown } from '../server/core.ts';
-import { describeCause } from '../server/event-log.ts';
+import { describeCause, nameClient } from '../server/event-log.ts';
+import type { ClientInfo } from '../server/events.ts';
 import { announcingRefusal } from './refusals.ts';
 import { ServiceCallbacks } from './service-callbacks.ts';
 
@@ -55,6 +56,8 @@ export class ServiceManagerService implements SystemService {
   readonly #core: Core;
   readonly #callbacks: ServiceCallbacks;
   readonly #listeners = new WeakMap<Party, Remote<ConnectionListener>>();
+  /** By party id. A client's bindings may end after it has gone. */
+  readonly #boundClients = new Map<number, { readonly client: ClientInfo; count: number }>();
 
   constructor(core: Core) {
     this.#core = core;
@@ -84,11 +87,17 @@ export class ServiceManagerService implements SystemService {
       case 'binding-died':
         this.#tellClient(effect);
         break;
+      case 'bound':
+      case 'unbound':
+        this.#announceBinding(effect);
+        break;
+      case 'start-accepted':
       case 'start-dropped':
         announce(effect.type, { ...effect, intent: String(effect.intent) });
         break;
       case 'restart-scheduled':
       case 'waiting-for-memory':
+      case 'service-down':
       case 'gave-up':
         announce(effect.type, effect);
         break;
@@ -161,6 +170,16 @@ export class ServiceManagerService implements SystemService {
     if (process !== undefined && !(await process.ping())) await process.whenGone;
   }
 
+  #announceBinding({ type, component, clientId }: Extract<DaemonEffect, { type: 'bound' | 'unbound' }>): void {
+    const party = this.#core.parties.find(clientId);
+    const entry = this.#boundClients.get(clientId) ?? (party && { client: party.info, count: 0 });
+    if (entry === undefined) return;
+    entry.count += type === 'bound' ? 1 : -1;
+    if (entry.count > 0) this.#boundClients.set(clientId, entry);
+    else this.#boundClients.delete(clientId);
+    this.#core.announce(`service-${type}`, { component, client: entry.client });
+  }
+
   #tellClient(effect: ConnectionEffect<IBinder>): void {
     const { announce, parties } = this.#core;
     const { connectionId, component } = effect;
@@ -169,9 +188,13 @@ export class ServiceManagerService implements SystemService {
     if (party === undefined || listener === undefined) return;
     // A client that cannot be told, because it has stopped reading, must not go on with a wrong picture.
     // The link of one that has died is left to end by itself, so that what it said last is still read.
-    const tell = (sent: Promise<void>): unknown =>
-      sent.catch((error) => (error instanceof DeadObjectException ? undefined : party.peer.end()));
     const client = party.info;
+    const tell = (sent: Promise<void>): unknown =>
+      sent.catch((error: unknown) => {
+        if (error instanceof DeadObjectException) return;
+        this.#core.log.warn('Services', `Cutting off ${nameClient(client)}: ${error}`);
+        party.peer.end();
+      });
     if (effect.type === 'connected') {
       tell(listener.connected(connectionId, component, effect.binder));
       announce('service-connected', { component, client, nullBinding: effect.binder === null });

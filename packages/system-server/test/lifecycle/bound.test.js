@@ -19,7 +19,7 @@ test('T9, B1, B10, B12: unbind is silent for the client', () => {
 
 test('T10, B4, B5, B15, B16: without the flag a binding waits, then dies for good', () => {
   sim.bind(1, 0);
-  expect(sim.effects).toEqual([]);
+  expect(sim.effects.map(({ type }) => type)).toEqual(['bound']);
   sim.start('A');
   expect([sim.trace(), sim.trace('c1')]).toEqual(['onCreate onBind(k) cmd(A,0,1)', 'connected(k#1)']);
   sim.bind(2, 0);

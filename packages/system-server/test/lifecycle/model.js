@@ -172,6 +172,10 @@ export class Model {
       assert([...process.lanes.values()].flat().length === 0, 'exit during a callback');
       this.#end(process);
     },
+    'attach-overdue': ({ processId }) => {
+      assert(!this.processes.get(processId).attached);
+      this.machine.kill(processId, { reason: 'launch-timeout' });
+    },
     anr: ({ processId, component, callback }) => {
       const process = this.processes.get(processId);
       assert(!process.ending);

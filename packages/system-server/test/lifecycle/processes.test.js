@@ -236,6 +236,6 @@ describe('reports and effects', () => {
     const machine = new Lifecycle({ clock: new FakeClock(), perform, describeIntent: String });
     expect(() => machine.start(S, 'A')).toThrow('broken listener');
     machine.stop('S');
-    expect(seen).toEqual(['launch', 'onCreate', 'onStartCommand', 'onDestroy', 'service-down']);
+    expect(seen).toEqual(['start-accepted', 'launch', 'onCreate', 'onStartCommand', 'onDestroy', 'service-down']);
   });
 });

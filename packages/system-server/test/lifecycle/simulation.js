@@ -205,6 +205,7 @@ export class Simulation {
     this.effects.push(effect);
     if (type === 'launch') this.processes.set(processId, { ...effect, lanes: new Map() });
     if (type === 'kill' || type === 'exit') process.ending = type;
+    if (type === 'attach-overdue') this.machine.kill(processId, { reason: 'launch-timeout' });
     if (type === 'callback') {
       if (!process.lanes.has(component)) process.lanes.set(component, []);
       process.lanes.get(component).push({ ...effect });
