@@ -30,6 +30,11 @@ export { Message, type Runnable } from './messaging/message.ts';
 export type { IdleHandler, MessageQueue } from './messaging/message-queue.ts';
 export { Messenger } from './messaging/messenger.ts';
 export { SystemClock } from './messaging/system-clock.ts';
+export { Gravity } from './notifications/gravity.ts';
+export { Notification } from './notifications/notification.ts';
+export { NotificationChannel } from './notifications/notification-channel.ts';
+export { NotificationManager } from './notifications/notification-manager.ts';
+export type { StatusBarNotification } from './notifications/status-bar-notification.ts';
 export { OpaqueParcelable } from './parcel/nested.ts';
 export { Parcel } from './parcel/parcel.ts';
 export {

@@ -14,6 +14,13 @@ export { describe } from './errors/describe.ts';
 export { conflictIn } from './jobs/job-info.ts';
 export * from './jobs/job-protocol.ts';
 export { LONGEST_LOG_MESSAGE, LONGEST_LOG_TAG } from './logging/log.ts';
+export {
+  LONGEST_TAG,
+  LONGEST_TEXT,
+  type NotificationInbox,
+  type NotificationProgress,
+} from './notifications/content.ts';
+export * from './notifications/protocol.ts';
 export { wireSize } from './parcel/wire-size.ts';
 export * from './system/activity-protocol.ts';
 export * from './system/app-protocol.ts';

@@ -4,6 +4,7 @@ export const PARCEL_FILE_DESCRIPTOR = 'android.os.ParcelFileDescriptor';
 
 /** The framework parcelables that `nodebinder` exports a class for, under the same simple name. */
 export const SDK_CLASSES: ReadonlySet<string> = new Set([
+  'android.app.Notification',
   'android.app.PendingIntent',
   'android.content.ComponentName',
   'android.content.Intent',
@@ -18,7 +19,7 @@ export const SDK_CLASSES: ReadonlySet<string> = new Set([
 
 const COMMON_PARCELABLES = {
   'android.accounts': 'Account',
-  'android.app': 'Notification NotificationChannel',
+  'android.app': 'NotificationChannel',
   'android.bluetooth': 'BluetoothDevice',
   'android.content': 'AttributionSource ClipData ContentValues IntentSender',
   'android.content.pm': 'ActivityInfo ApplicationInfo PackageInfo ResolveInfo ServiceInfo Signature',

@@ -7,7 +7,7 @@ import { checkIntent, type Intent } from '../content/intent.ts';
 import { ActivityNotFoundException, IllegalStateException, QueueFullException } from '../errors/exceptions.ts';
 import { Looper } from '../messaging/looper.ts';
 import { IActivityManager } from '../system/activity-protocol.ts';
-import { IServiceManager } from '../system/service-protocol.ts';
+import { IServiceManager, type StartResult } from '../system/service-protocol.ts';
 import type { SystemClient } from '../system/system-client.ts';
 import { Scope } from './scope.ts';
 import { findSystemService, type SystemServices } from './system-services.ts';
@@ -41,6 +41,7 @@ export class Context {
   static readonly BIND_NOT_PERCEPTIBLE = 0x100;
 
   static readonly JOB_SCHEDULER_SERVICE = 'jobscheduler';
+  static readonly NOTIFICATION_SERVICE = 'notification';
 
   readonly #scope = scopeOfNextContext;
 
@@ -88,12 +89,12 @@ export class Context {
 
   /** Resolves to the service's name, or null if there is none, without waiting for the service to run. */
   async startService(intent: Intent): Promise<ComponentName | null> {
-    const result = await this[SCOPE].system.service(IServiceManager).startService(checkIntent(intent));
-    if (result.outcome === 'not-found') return null;
-    if (result.outcome === 'accepted') return ComponentName.unflattenFromString(result.component);
-    throw new QueueFullException(
-      `${result.component} has too many unfinished starts, so this one was refused. Wait, or raise maxQueuedStarts.`,
-    );
+    return nameOfStarted(await this[SCOPE].system.service(IServiceManager).startService(checkIntent(intent)));
+  }
+
+  /** As `startService`, but the service must call `startForeground` within 30 s, or its process is crashed. */
+  async startForegroundService(intent: Intent): Promise<ComponentName | null> {
+    return nameOfStarted(await this[SCOPE].system.service(IServiceManager).startForegroundService(checkIntent(intent)));
   }
 
   /** Resolves to false if the service was neither started nor bound. */
@@ -134,4 +135,12 @@ export class Context {
 export function checkContext(value: unknown): Context {
   if (value instanceof Context) return value;
   throw badArgument('The context', 'a Context', value);
+}
+
+function nameOfStarted(result: StartResult): ComponentName | null {
+  if (result.outcome === 'not-found') return null;
+  if (result.outcome === 'accepted') return ComponentName.unflattenFromString(result.component);
+  throw new QueueFullException(
+    `${result.component} has too many unfinished starts, so this one was refused. Wait, or raise maxQueuedStarts.`,
+  );
 }

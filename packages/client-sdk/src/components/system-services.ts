@@ -1,16 +1,18 @@
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException } from '../errors/exceptions.ts';
 import { JobScheduler } from '../jobs/job-scheduler.ts';
+import { NotificationManager } from '../notifications/notification-manager.ts';
 import type { Scope } from './scope.ts';
 
 /** What `getSystemService` gives for each name. */
 export interface SystemServices {
   jobscheduler: JobScheduler;
+  notification: NotificationManager;
 }
 
 /** A function, because these classes' modules may import Context, and so may not have loaded before this one. */
 function managers(): { readonly [Name in keyof SystemServices]: new (scope: Scope) => SystemServices[Name] } {
-  return { jobscheduler: JobScheduler };
+  return { jobscheduler: JobScheduler, notification: NotificationManager };
 }
 
 /** @internal */

@@ -1,6 +1,8 @@
-import { badArgument, checkString } from '../content/checks.ts';
+import { badArgument, checkInt, checkString } from '../content/checks.ts';
+import { shorten } from '../notifications/content.ts';
+import { Gravity } from '../notifications/gravity.ts';
 import { IToastManager, LONGEST_TOAST } from '../system/toast-protocol.ts';
-import { Context, SCOPE } from './context.ts';
+import { type Context, checkContext, SCOPE } from './context.ts';
 
 /** A short message for whoever is watching the system. */
 export class Toast {
@@ -8,23 +10,53 @@ export class Toast {
   static readonly LENGTH_LONG = 1;
 
   readonly #context: Context;
-  readonly #text: string;
-  readonly #duration: 0 | 1;
+  #text = '';
+  #duration: 0 | 1 = Toast.LENGTH_SHORT;
+  #placement: [gravity: number, xOffset: number, yOffset: number] = [Gravity.BOTTOM | Gravity.CENTER_HORIZONTAL, 0, 0];
 
-  private constructor(context: Context, text: string, duration: 0 | 1) {
+  private constructor(context: Context) {
     this.#context = context;
-    this.#text = text;
-    this.#duration = duration;
   }
 
   static makeText(context: Context, text: string, duration: number = Toast.LENGTH_SHORT): Toast {
-    if (!(context instanceof Context)) throw badArgument('The context', 'a Context', context);
-    if (duration !== 0 && duration !== 1) throw badArgument('The duration', 'LENGTH_SHORT or LENGTH_LONG', duration);
-    const whole = checkString('The text', text);
-    return new Toast(context, whole.length > LONGEST_TOAST ? `${whole.slice(0, LONGEST_TOAST - 1)}…` : whole, duration);
+    return new Toast(checkContext(context)).setText(text).setDuration(duration);
   }
 
-  async show(): Promise<void> {
-    await this.#context[SCOPE].system.service(IToastManager).show(this.#text, this.#duration);
+  setText(text: string): this {
+    this.#text = shorten(checkString('The text', text), LONGEST_TOAST);
+    return this;
+  }
+
+  setDuration(duration: number): this {
+    if (duration !== 0 && duration !== 1) throw badArgument('The duration', 'LENGTH_SHORT or LENGTH_LONG', duration);
+    this.#duration = duration;
+    return this;
+  }
+
+  getDuration(): number {
+    return this.#duration;
+  }
+
+  /** The offsets are in pixels, from the edges that `gravity` names. */
+  setGravity(gravity: number, xOffset = 0, yOffset = 0): this {
+    this.#placement = [checkInt('The gravity', gravity), checkInt('xOffset', xOffset), checkInt('yOffset', yOffset)];
+    return this;
+  }
+
+  getGravity(): number {
+    return this.#placement[0];
+  }
+
+  getXOffset(): number {
+    return this.#placement[1];
+  }
+
+  getYOffset(): number {
+    return this.#placement[2];
+  }
+
+  /** Resolves once it is queued, or to false if the app has too many toasts waiting. */
+  async show(): Promise<boolean> {
+    return this.#context[SCOPE].system.service(IToastManager).show(this.#text, this.#duration, ...this.#placement);
   }
 }

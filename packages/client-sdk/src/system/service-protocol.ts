@@ -21,6 +21,7 @@ export interface ServiceManager {
   unbindService(connectionId: number): void;
   /** Returns once the service's process has answered, or its death has been announced to our connections. */
   checkService(component: string): Promise<void>;
+  startForegroundService(intent: Intent): StartResult | Promise<StartResult>;
 }
 
 export const IServiceManager = new SystemInterface<ServiceManager>('IServiceManager', {
@@ -30,6 +31,7 @@ export const IServiceManager = new SystemInterface<ServiceManager>('IServiceMana
   bindService: 'call',
   unbindService: 'call',
   checkService: 'call',
+  startForegroundService: 'call',
 });
 
 export interface ConnectionListener {

@@ -1,5 +1,6 @@
 import { type IBinder, IllegalStateException, type Intent } from '@nodebinder/client-sdk';
 import type { DurableService } from '../durable/durable-service.ts';
+import type { ForegroundService } from '../foreground/foreground-service.ts';
 import type { Effect, Lifecycle } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
@@ -26,6 +27,7 @@ export interface Core {
   readonly processes: AppProcesses;
   readonly store: Store;
   readonly durable: DurableService;
+  readonly foreground: ForegroundService;
   /** To be called for work that its app expects to outlive the daemon. */
   warnIfStateless(): void;
   /** Throws once shutdown has begun. */

@@ -2,12 +2,14 @@ import { type IBinder, type Intent, NoSuchElementException } from '@nodebinder/c
 import { type Deferred, deferred, MiB, raceOptions } from '@nodebinder/client-sdk/internal';
 import { ActivityStack } from '../activities/activity-stack.ts';
 import { DurableService } from '../durable/durable-service.ts';
+import { ForegroundService } from '../foreground/foreground-service.ts';
 import { formatProblem } from '../input/problems.ts';
 import { didYouMean } from '../input/suggest.ts';
 import { JobSchedulerService } from '../jobs/job-scheduler.ts';
 import { DEFAULT_LIMITS, Lifecycle } from '../lifecycle/index.ts';
 import { createLogger, type Logger, type LogRecord } from '../logging/index.ts';
 import { Journal } from '../logging/journal.ts';
+import { NotificationService } from '../notifications/notification-service.ts';
 import type { RuntimeDirectory } from '../os/index.ts';
 import type { InstalledApp } from '../packages/component.ts';
 import { Installer } from '../packages/installer.ts';
@@ -51,6 +53,9 @@ export class Daemon implements Core {
   readonly pendingIntents = new PendingIntentService(this, pendingTargets(this));
   readonly installer = new Installer(this);
   readonly recentLog = new Journal<LogRecord>(RECENT_LOG_RECORDS, RECENT_LOG_BYTES);
+  readonly notifications = new NotificationService(this);
+  readonly foreground = new ForegroundService(this, this.notifications.shade);
+  readonly toasts = new ToastService(this);
   onEvent: (event: SystemEvent) => void = () => {};
   readonly #parts: SystemService[];
   readonly #shutdownComplete: Deferred<void> = deferred();
@@ -89,8 +94,10 @@ export class Daemon implements Core {
       this.services,
       this.activities,
       this.pendingIntents,
-      new ToastService(this),
       new ThreadService(this),
+      this.notifications,
+      this.foreground,
+      this.toasts,
       this.durable,
       this.jobs,
     ];

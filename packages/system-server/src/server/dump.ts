@@ -2,7 +2,9 @@ import type { ActivityDump } from '../activities/activity-stack.ts';
 import type { FailedStart } from '../durable/failed-start.ts';
 import type { JobDump } from '../jobs/job-control.ts';
 import type { Death, DropCause, ProcessSnapshot, Rank, ServiceSnapshot } from '../lifecycle/index.ts';
+import type { NotificationInfo } from '../notifications/notification-info.ts';
 import { type AppDump, describeApp } from '../packages/installer.ts';
+import type { ToastInfo } from '../toasts/toast-service.ts';
 import type { Daemon } from './daemon.ts';
 import type { ClientInfo, ProcessInfo } from './events.ts';
 
@@ -19,6 +21,9 @@ export interface Dump {
   readonly unfinishedStarts: Readonly<Record<string, number>>;
   readonly failedStarts: FailedStart[];
   readonly jobs: JobDump[];
+  readonly notifications: NotificationInfo[];
+  /** Those that are showing, or waiting for their turn. */
+  readonly toasts: ToastInfo[];
   /** The sizes of the daemon's own tables, for finding leaks. Their names may change. */
   readonly tables: Readonly<Record<string, number>>;
 }
@@ -70,6 +75,13 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
     unfinishedStarts: daemon.durable.starts.unfinished(),
     failedStarts: daemon.durable.starts.failed(),
     jobs: daemon.jobs.control.list(),
-    tables: { ...snapshot.tables, ...parties.counts(), ...daemon.pendingIntents.counts() },
+    notifications: daemon.notifications.shade.list(),
+    toasts: daemon.toasts.list(),
+    tables: {
+      ...snapshot.tables,
+      ...parties.counts(),
+      ...daemon.foreground.counts(),
+      ...daemon.pendingIntents.counts(),
+    },
   };
 }

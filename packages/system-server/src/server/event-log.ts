@@ -1,6 +1,7 @@
 import { nameJob } from '../jobs/job.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
+import { describeNotification } from '../notifications/notification-info.ts';
 import type { ClientInfo, ProcessInfo, SystemEvent } from './events.ts';
 
 const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'updated', 'shutdown']);
@@ -51,6 +52,12 @@ export function logEvent(log: Logger, event: SystemEvent): void {
       break;
     case 'refused':
       log.warn('Access', `Refused ${event.request} by ${nameClient(event.client)}: ${event.message}`);
+      break;
+    case 'notification-posted':
+      log.info('Notification', describeNotification(event.notification));
+      break;
+    case 'notification-removed':
+      log.info('Notification', `${event.notification.key} is gone: ${event.reason}`);
       break;
     case 'toast':
       log.info('Toast', `${nameClient(event.client)}: ${event.text}`);

@@ -3,6 +3,8 @@ import type { FailedStart } from '../durable/failed-start.ts';
 import type { JobIdentity, JobOutcome } from '../jobs/job-control.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { LogRecord } from '../logging/index.ts';
+import type { NotificationInfo, RemovalReason } from '../notifications/notification-info.ts';
+import type { ToastInfo } from '../toasts/toast-service.ts';
 
 export interface ProcessInfo {
   readonly name: string;
@@ -57,7 +59,11 @@ export interface EventData {
   /** A request was rejected as implicit or not permitted. */
   refused: { request: string; client: ClientInfo; error: string; message: string };
   'activity-callback': { component: string; callback: ActivityCallbackName; process: ProcessInfo };
-  toast: { client: ClientInfo; text: string; durationMs: number };
+  /** Fast updates are merged, and the last always comes. */
+  'notification-posted': { notification: NotificationInfo; isUpdate: boolean };
+  'notification-removed': { notification: NotificationInfo; reason: RemovalReason };
+  /** It has joined its app's queue. */
+  toast: ToastInfo;
   log: { record: LogRecord };
 }
 

@@ -29,6 +29,10 @@ export interface ServerOptions extends LifecycleOptions {
   readonly memoryBudgetBytes?: number | undefined;
   /** How often that memory is measured. Default: 1000. */
   readonly memorySampleMs?: number | undefined;
+  /** How long a service has to call startForeground after startForegroundService. Default: 30,000. */
+  readonly foregroundStartMs?: number | undefined;
+  /** How many toasts of one app may be showing or waiting. Default: 5. */
+  readonly maxQueuedToasts?: number | undefined;
   readonly log?: Omit<LoggerOptions, 'onRecord'> | undefined;
 }
 
@@ -94,6 +98,8 @@ export const optionsSchema = z.strictObject({
   maxQueuedStarts: limit(1),
   maxBindings: limit(1),
   maxPendingIntents: limit(1).default(10_000),
+  foregroundStartMs: limit(1).default(30_000),
+  maxQueuedToasts: limit(0).default(5),
   historyLength: z.int().min(1).optional(),
 });
 

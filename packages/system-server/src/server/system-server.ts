@@ -12,6 +12,7 @@ import { type AppOptions, appSchema } from '../config/app-options.ts';
 import type { FailedStartControl } from '../durable/failed-start.ts';
 import type { JobControl } from '../jobs/job-control.ts';
 import type { LogRecord } from '../logging/index.ts';
+import { controlNotifications, type NotificationControl } from '../notifications/notification-control.ts';
 import { type AppDump, describeApp } from '../packages/installer.ts';
 import { controlRememberedApps, type RememberedAppControl } from '../packages/remembered-apps.ts';
 import type { Daemon } from './daemon.ts';
@@ -30,6 +31,7 @@ export async function startSystemServer(options: ServerOptions = {}): Promise<Sy
 
 export class SystemServer extends EventEmitter<ServerEvents> {
   readonly jobs: JobControl;
+  readonly notifications: NotificationControl;
   readonly failedStarts: FailedStartControl;
   readonly rememberedApps: RememberedAppControl;
   readonly #daemon: Daemon;
@@ -43,6 +45,7 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     this.setMaxListeners(0);
     this.#daemon = daemon;
     this.jobs = daemon.jobs.control;
+    this.notifications = controlNotifications(daemon);
     this.failedStarts = daemon.durable.control;
     this.rememberedApps = controlRememberedApps(daemon.appRecords, daemon.packages, daemon.store);
     daemon.onEvent = (event) => this.#publish(event);

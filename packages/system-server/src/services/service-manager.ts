@@ -34,6 +34,7 @@ const offerServiceManager = checkedInterface(IServiceManager, {
   bindService: z.tuple([intentSchema, idSchema, z.int32()]),
   unbindService: z.tuple([idSchema]),
   checkService: z.tuple([z.string()]),
+  startForegroundService: z.tuple([intentSchema]),
 });
 
 export function specOf({ name, app, processName, info }: Component<'service'>): ServiceSpec {
@@ -72,6 +73,7 @@ export class ServiceManagerService implements SystemService {
       bindService: (intent, connectionId, flags) => this.#bind(party, intent, connectionId, flags),
       unbindService: (connectionId) => this.#core.lifecycle.unbind(party.id, connectionId),
       checkService: (component) => this.#check(component),
+      startForegroundService: (intent) => this.start(party, this.#core.foreground.expect(intent)),
     });
     return [offer];
   }

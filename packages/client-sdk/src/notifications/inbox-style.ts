@@ -1,0 +1,32 @@
+import { checkString } from '../content/checks.ts';
+import { checkText, MOST_INBOX_LINES, type NotificationInbox, shorten } from './content.ts';
+
+/** A list of lines under a notification's text. Users know it as `Notification.InboxStyle`. */
+export class InboxStyle {
+  #title: string | null = null;
+  #summary: string | null = null;
+  readonly #lines: string[] = [];
+
+  /** Replaces the title where the lines are shown. */
+  setBigContentTitle(title: string | null): this {
+    this.#title = checkText('The title', title);
+    return this;
+  }
+
+  setSummaryText(summary: string | null): this {
+    this.#summary = checkText('The summary', summary);
+    return this;
+  }
+
+  /** The first 50 lines are shown. */
+  addLine(line: string): this {
+    const text = shorten(checkString('The line', line));
+    if (this.#lines.length < MOST_INBOX_LINES) this.#lines.push(text);
+    return this;
+  }
+
+  /** @internal */
+  build(): NotificationInbox {
+    return { title: this.#title, lines: [...this.#lines], summary: this.#summary };
+  }
+}

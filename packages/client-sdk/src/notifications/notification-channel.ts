@@ -1,0 +1,33 @@
+import { badArgument, checkString } from '../content/checks.ts';
+import { LONGEST_TAG, shorten } from './content.ts';
+
+/** A kind of notification. Its importance takes the place of the priority of each notification that names it. */
+export class NotificationChannel {
+  readonly #id: string;
+  readonly #name: string;
+  readonly #importance: number;
+
+  constructor(id: string, name: string, importance: number) {
+    if (checkString('The channel id', id) === '' || id.length > LONGEST_TAG) {
+      throw badArgument('The channel id', `1 to ${LONGEST_TAG} characters long`, id);
+    }
+    if (!Number.isInteger(importance) || importance < 1 || importance > 5) {
+      throw badArgument('The importance', 'one of NotificationManager.IMPORTANCE_MIN (1) to _MAX (5)', importance);
+    }
+    this.#id = id;
+    this.#name = shorten(checkString('The name', name));
+    this.#importance = importance;
+  }
+
+  getId(): string {
+    return this.#id;
+  }
+
+  getName(): string {
+    return this.#name;
+  }
+
+  getImportance(): number {
+    return this.#importance;
+  }
+}
