@@ -119,3 +119,18 @@ test('a damaged store stops the daemon, is left untouched, and leaves the direct
   rmSync(file);
   expect((await startSystem(home)).server.stateDir).toBe(home.stateDir);
 });
+
+test('an update of the app keeps its job and its start going; uninstalling ends the job and keeps the start', async () => {
+  const system = await startSystem({ apps: [WORKER_APP] });
+  const context = await system.connect(WORKER);
+  const saw = (line) => system.trace.find((each) => each === line);
+  await context.startService(intent('A', 'keep'));
+  await schedulerOf(context).schedule(job(1).build());
+  await saw('onStartJob 1');
+  await system.event('service-callback', ({ startId }) => startId === 1);
+
+  await system.server.install(system.appDirs[0]);
+  await Promise.all([saw('onStartJob 1'), saw('A flags 1')]);
+  await system.server.uninstall(WORKER);
+  expect(await system.server.dump()).toMatchObject({ jobs: [], failedStarts: [{ reason: 'force-stop' }] });
+});
