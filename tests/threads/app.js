@@ -49,7 +49,7 @@ const BLOCK = `
 
 export const app = {
   package: PACKAGE,
-  services: ['Threads', 'OnWorker', { name: '.Private' }],
+  services: [{ name: '.Threads', exported: true, durable: true }, 'OnWorker', { name: '.Private' }],
   source: `
     import { blockUntil } from './block.js';
     const methods = ['start', 'quit', 'quitSafely', 'join', 'isAlive', 'getName', 'getBinder', 'getMessenger'];

@@ -146,7 +146,7 @@ describe('quitting', () => {
     await context.unbindService(connection);
   });
 
-  test('a thread can stop its service, and then ends with it, after its current message', async () => {
+  test('a thread can stop its service, even a durable one, and then ends with it, after its current message', async () => {
     const thread = await startThread(service);
     const calls = rpc(await thread.getBinder('calls'));
     const gate = makeGate();
