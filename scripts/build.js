@@ -19,6 +19,9 @@ const entryPoints = {
   cli: 'packages/system-server/src/cli/main.ts',
 };
 
+// Left to itself, the bundler makes a file for each set of entry points, and every app process would load them all.
+const SDK_CHUNK = { name: 'sdk', test: /client-sdk\/src\/(?!host\/|threads\/(main|thread-module)|\w+\.ts$)/ };
+
 // Rolldown, since esbuild renames a class that refers to itself, and users see those names in errors and stacks.
 function bundle() {
   return build({
@@ -28,7 +31,7 @@ function bundle() {
     transform: { target: 'node20.19' },
     external: (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
     // Shared chunks give the app host and the app's own code one copy of the SDK.
-    output: { dir: dist, format: 'esm', sourcemap: true },
+    output: { dir: dist, format: 'esm', sourcemap: true, codeSplitting: { groups: [SDK_CHUNK] } },
   });
 }
 

@@ -89,6 +89,16 @@ describe('a running thread', () => {
 });
 
 describe('quitting', () => {
+  test("a thread that has ended leaves nothing in the daemon's tables", async () => {
+    const tables = async () => (await system.server.dump()).tables;
+    const before = await tables();
+    const thread = await startThread(service);
+    await rpc(await thread.getBinder('calls')).who();
+    expect((await tables()).parties).toBe(before.parties + 1);
+    await thread.quit();
+    await expect.poll(tables, { timeout: 10_000 }).toEqual(before);
+  });
+
   test('H8: there is a looper, and quit answers true, only between start and the end', async () => {
     const thread = rpc(await service.make('worker.js'));
     const probe = () => Promise.all([thread.hasLooper(), thread.isAlive()]);

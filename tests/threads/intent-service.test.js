@@ -95,6 +95,8 @@ describe.each([
     expect(await system.trace.next()).toBe('end a');
     (await start('later'))();
     expect(await system.trace.take(3)).toEqual(['begin later', 'end later', 'destroyed']);
+    // This program and the app's main thread: no worker is left.
+    await expect.poll(async () => (await system.server.dump()).tables.parties, { timeout: 10_000 }).toBe(2);
   });
 
   test('S27: with redelivery, the unfinished intents come again after a kill, and the finished do not', async () => {

@@ -9,7 +9,10 @@ import { intentFor, ROOT, startSystem } from '../support/system.js';
 import { ask } from './support.js';
 
 const PACKAGE = 'com.test.typed';
-const manifest = (...names) => ({ package: PACKAGE, services: names.map((name) => ({ name: `.${name}`, exported: true })) });
+const manifest = (...names) => ({
+  package: PACKAGE,
+  services: names.map((name) => ({ name: `.${name}`, exported: true })),
+});
 
 const MISUSE = `
   import { type Context, HandlerThread, IntentService } from 'nodebinder';

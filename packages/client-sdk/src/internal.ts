@@ -6,6 +6,7 @@ export { Endpoint, type EndpointCounts } from './binder/endpoint.ts';
 export { ON_HELD } from './binder/ibinder.ts';
 export { type Identity, OUTSIDER_UID, SYSTEM_IDENTITY, SYSTEM_UID } from './binder/identity.ts';
 export type { Peer } from './binder/peer.ts';
+export { BinderProxy } from './binder/proxy.ts';
 export { newTicket } from './binder/secrets.ts';
 export { SystemBinder } from './binder/system-binder.ts';
 /** @internal */

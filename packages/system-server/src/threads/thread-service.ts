@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { type IBinder, IllegalArgumentException, IllegalStateException } from '@nodebinder/client-sdk';
-import { IThreadManager, type ThreadInvitation } from '@nodebinder/client-sdk/internal';
+import { BinderProxy, IThreadManager, type ThreadInvitation } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
 import { InputError } from '../input/problems.ts';
 import { compileModule } from '../packages/compile-module.ts';
@@ -33,6 +33,7 @@ export class ThreadService implements SystemService {
         const creator = this.#creators.get(party.origin);
         if (!creator) throw new IllegalStateException('This party is not a new thread.');
         this.#creators.set(party.origin, null);
+        if (creator instanceof BinderProxy) creator.releaseOncePassedOn();
         return creator;
       },
       setRunning: (probe) => {
