@@ -43,6 +43,12 @@ test('closing the context ends the thread, and so the program', async () => {
   expect(await run('0')).toEqual({ stdout: 'joined\n', stderr: '' });
 });
 
+test('a program that is given on the command line can start a thread', async () => {
+  const args = ['--input-type=module', '--eval', program, 'unused', system.server.dir, '0'];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: system.appDirs[0] });
+  expect(stdout).toBe('joined\n');
+});
+
 test("an exception on the thread is the program's uncaught exception", async () => {
   await expect(run('1')).rejects.toMatchObject({ code: 1, stderr: expect.stringMatching(/bad type\n.*typed\.ts:5/) });
 });

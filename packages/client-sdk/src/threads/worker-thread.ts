@@ -70,7 +70,9 @@ export class WorkerThread {
     const invitation = await this.#system.service(IThreadManager).invite(creator, source, sdk.href);
     const { Worker } = await import('node:worker_threads');
     const workerData: ThreadData = { ...invitation, name: this.#name, owner, shared: this.#state.buffer };
-    const worker = new Worker(script, { name: this.#name, workerData });
+    // A worker inherits `--input-type`, with which Node refuses a file as its entry.
+    const entry = new URL(`data:text/javascript,${encodeURIComponent(`import ${JSON.stringify(script.href)};`)}`);
+    const worker = new Worker(entry, { name: this.#name, workerData });
 
     const thrown: unknown[] = [];
     worker.on('error', (error) => thrown.push(error));
