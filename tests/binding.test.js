@@ -37,6 +37,11 @@ async function setUp(options) {
   return { system, context: await system.connect() };
 }
 
+/** Until this process has seen the death too, a call would count as in flight. */
+async function killAndNotice(system, binder) {
+  await Promise.all([new Promise((binderDied) => binder.linkToDeath({ binderDied })), system.kill(app.package)]);
+}
+
 test('a binding calls its service in another process, and closing it destroys the service', async () => {
   const { system, context } = await setUp();
   const binding = await context.bind(calc, IRpc);
@@ -73,7 +78,7 @@ test('a call in flight at a death rejects and is not repeated; later calls wait 
 test('messages sent during a restart arrive in order', async () => {
   const { system, context } = await setUp({ restart: { delayMs: 50 } });
   const { service } = await context.bind(intentFor(app.package, 'Mailbox'), Messenger);
-  await system.kill(app.package);
+  await killAndNotice(system, service.getBinder());
   await Promise.all([1, 2, 3].map((what) => service.send(Message.obtain(null, what))));
   expect(await system.trace.take(3)).toEqual(['got 1', 'got 2', 'got 3']);
 });
@@ -81,7 +86,7 @@ test('messages sent during a restart arrive in order', async () => {
 test('a timeout or a signal ends the wait for a restart, and so does a force-stop', async () => {
   const { system, context } = await setUp({ restart: { delayMs: 3_600_000, maxDelayMs: Infinity } });
   const { binder } = (await context.bind(calc, IRpc)).service;
-  await system.kill(app.package);
+  await killAndNotice(system, binder);
   const controller = new AbortController();
   const aborted = rpc(binder, { signal: controller.signal }).pid();
   controller.abort(new Error('enough'));
