@@ -28,6 +28,8 @@ export class Endpoint {
   identity: Identity;
   /** Names the daemon that this endpoint belongs to. */
   system = '';
+  /** For the links that are made from now on. */
+  busyPollMicros = 0;
   /** The message for calls that fail because this endpoint, and not the other, has closed. */
   closeReason: string | null = null;
   readonly #switchboard: Switchboard;

@@ -67,6 +67,7 @@ export class Peer implements LinkListener {
     this.#link = link;
     link.listener = this;
     link.limit = receiveLimit;
+    link.pollMicros = this.endpoint.busyPollMicros;
     this.outbox.open(link);
     if (this.#ending) link.end();
   }

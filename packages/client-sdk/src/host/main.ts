@@ -23,7 +23,10 @@ async function runApp(system: SystemClient): Promise<void> {
   const manager = system.service(IAppManager);
   const crashes = new Crashes(manager);
   try {
-    const module = await AppModule.load(await manager.getAppInfo());
+    const info = await manager.getAppInfo();
+    // A spare process was started before anyone knew which app it would run.
+    process.chdir(info.dir);
+    const module = await AppModule.load(info);
     const app = { system, manager, module, crashes };
     const services = new ServiceHost(app);
     const activities = new ActivityHost(app);

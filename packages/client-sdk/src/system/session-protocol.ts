@@ -25,6 +25,7 @@ export interface Attachment {
   /** Differs between any two runs of a daemon. */
   readonly system: string;
   readonly maxTransactionBytes: number;
+  readonly busyPollMicros: number;
   /** The daemon's other interfaces, by name. */
   readonly services: Readonly<Record<string, IBinder>>;
 }

@@ -95,8 +95,8 @@ export class SystemClient {
   async #attach(): Promise<SystemClient> {
     try {
       this.#attachment = await this.session.attach(ISessionListener.stub(this.#links));
-      const { identity, system, maxTransactionBytes, socketPath } = this.#attachment;
-      Object.assign(this.endpoint, { identity, system, sendLimit: maxTransactionBytes });
+      const { identity, system, maxTransactionBytes, busyPollMicros, socketPath } = this.#attachment;
+      Object.assign(this.endpoint, { identity, system, busyPollMicros, sendLimit: maxTransactionBytes });
       await this.#links.listen(socketPath);
       if (this.daemon.closed) throw this.daemon.deadError();
     } catch (error) {

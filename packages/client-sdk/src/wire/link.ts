@@ -2,6 +2,7 @@ import { type Address, type Frame, type FrameKind, ProtocolError } from './frame
 import { FrameReader } from './frame-reader.ts';
 import { FrameWriter } from './frame-writer.ts';
 import { LinkSocket, type SocketSource } from './link-socket.ts';
+import { pollFor } from './polling.ts';
 
 export interface LinkListener {
   /** May throw ProtocolError to close the link. */
@@ -16,6 +17,8 @@ export const LINGER_MS = 2000;
 /** One socket, seen as frames. Until `limit` is raised it accepts only bare headers, as a handshake needs no more. */
 export class Link {
   listener: LinkListener;
+  /** How long this thread stays awake after each read and write. */
+  pollMicros = 0;
   readonly #reader = new FrameReader(0, (frame) => this.#deliver(frame));
   readonly #socket: LinkSocket;
   #error: Error | null = null;
@@ -50,6 +53,7 @@ export class Link {
       done?.(false);
       return;
     }
+    if (this.pollMicros > 0) pollFor(this.pollMicros);
     const last = chunks.length - 1;
     // Node reports a write that a close cut short as a success, and one that succeeded at once only a tick later.
     let takenAtOnce = false;
@@ -85,6 +89,7 @@ export class Link {
   }
 
   #read(count: number, buffer: Uint8Array): boolean {
+    if (this.pollMicros > 0) pollFor(this.pollMicros);
     try {
       this.#reader.commit(count, buffer);
     } catch (error) {

@@ -38,9 +38,9 @@ export function sessionFor(party: Party, { core, system, introductions, offers }
       if (party.listener !== null) throw new IllegalStateException('This party has already attached.');
       party.binder = listener;
       party.listener = ISessionListener.asInterface(listener);
-      const { maxTransactionBytes } = core.settings;
+      const { maxTransactionBytes, busyPollMicros } = core.settings;
       const services = Object.fromEntries(offers());
-      return { identity: party.identity, socketPath, system, maxTransactionBytes, services };
+      return { identity: party.identity, socketPath, system, maxTransactionBytes, busyPollMicros, services };
     },
     confirmPid(pid, fd) {
       if (party.pid !== 0 || !isSameFile(`/proc/${pid}/fd/${fd}`, pidProofPath(socketPath))) return;

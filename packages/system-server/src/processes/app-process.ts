@@ -1,25 +1,16 @@
 import { DeadObjectException, type IBinder } from '@nodebinder/client-sdk';
-import {
-  type AppInfo,
-  type AppThread,
-  answer,
-  deferred,
-  Fifo,
-  IAppThread,
-  type Link,
-  type Remote,
-} from '@nodebinder/client-sdk/internal';
-import { launchSettingsFor } from '../config/launch-settings.ts';
+import { type AppInfo, type AppThread, deferred, Fifo, IAppThread, type Remote } from '@nodebinder/client-sdk/internal';
 import type { Death } from '../lifecycle/index.ts';
 import type { ProcessLogger } from '../logging/index.ts';
-import { type ProcessExit, type Reaper, type SpawnedProcess, spawnProcess } from '../os/index.ts';
+import type { ProcessExit, SpawnedProcess } from '../os/index.ts';
 import { compileModule } from '../packages/compile-module.ts';
 import type { InstalledApp } from '../packages/component.ts';
 import type { Party } from '../parties/party.ts';
 import { settlesWithin } from '../server/clock.ts';
 import type { Core } from '../server/core.ts';
 import type { ProcessInfo } from '../server/events.ts';
-import { HOST_SCRIPT, SDK_URL } from './built-files.ts';
+import { SDK_URL } from './built-files.ts';
+import type { HostProcess } from './host-process.ts';
 
 /** How long a process's exit and the end of its link may wait for each other. */
 const PARTING_MS = 1000;
@@ -57,22 +48,15 @@ export class AppProcess {
   #thread: Remote<AppThread> | null = null;
   #isSending = false;
 
-  constructor(core: Core, reaper: Reaper, { id, app, name, uid }: Launch, onDeath: (death: Death) => void) {
+  constructor(core: Core, host: HostProcess, { id, app, name, uid }: Launch, onDeath: (death: Death) => void) {
     this.#core = core;
     this.id = id;
     this.app = app;
-    const { env, nodeArgs } = launchSettingsFor(app, name, core.settings.inspect);
-    this.child = spawnProcess({
-      script: HOST_SCRIPT,
-      reaper,
-      cwd: app.dir,
-      nodeArgs,
-      env: { NODEBINDER_DIR: core.directory.dir, ...env },
-      onOutput: (line, stream) => this.log[stream === 'stdout' ? 'info' : 'warn'](stream, line),
-    });
+    this.child = host.child;
+    host.onOutput = (line, stream) => this.log[stream === 'stdout' ? 'info' : 'warn'](stream, line);
     this.info = { name, packageName: app.packageName, pid: this.child.pid ?? 0, uid };
     this.log = core.log.forProcess(name, this.info.pid);
-    this.#live().then((death) => {
+    this.#live(host).then((death) => {
       this.isGone = true;
       this.#gone.resolve();
       onDeath(death);
@@ -128,28 +112,14 @@ export class AppProcess {
   }
 
   /** A death counts only once the link has ended too, as that may still hold the results of callbacks. */
-  async #live(): Promise<Death> {
-    const { channel, exited } = this.child;
-    if (channel === undefined) return deathOf(await exited);
-    const unlinked = deferred();
-    const link: Link = answer(
-      channel,
-      {
-        onGreeting: () => {
-          this.party = this.#core.parties.admit(link, { app: this.app, pid: this.info.pid, process: this });
-          this.party.peer.whenClosed.then(unlinked.resolve);
-        },
-        onFailure: () => unlinked.resolve(),
-      },
-      Infinity,
-    );
-
-    const both = Promise.all([exited, unlinked.promise]);
-    await Promise.race([exited, unlinked.promise]);
-    if (!(await settlesWithin(both, PARTING_MS))) {
-      this.child.kill();
-      link.destroy();
-    }
+  async #live(host: HostProcess): Promise<Death> {
+    host.assign((link) => {
+      this.party = this.#core.parties.admit(link, { app: this.app, pid: this.info.pid, process: this });
+      return this.party.peer.whenClosed;
+    });
+    const both = Promise.all([host.child.exited, host.unlinked]);
+    await Promise.race([host.child.exited, host.unlinked]);
+    if (!(await settlesWithin(both, PARTING_MS))) host.destroy();
     const [exit] = await both;
     return this.crash ?? deathOf(exit);
   }

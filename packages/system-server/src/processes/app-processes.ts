@@ -1,3 +1,4 @@
+import { launchSettingsFor } from '../config/launch-settings.ts';
 import { History } from '../lifecycle/history.ts';
 import { DEFAULT_LIMITS, type Death } from '../lifecycle/index.ts';
 import { Reaper, residentBytes } from '../os/index.ts';
@@ -5,12 +6,14 @@ import type { Core, DaemonEffect, SystemService } from '../server/core.ts';
 import type { ProcessInfo } from '../server/events.ts';
 import { AppProcess } from './app-process.ts';
 import { handleAnr, handleLateAttach } from './not-responding.ts';
+import { Spares } from './spares.ts';
 
 type LaunchEffect = Extract<DaemonEffect, { type: 'launch' }>;
 
 /** The real processes behind the lifecycle machine's records. */
 export class AppProcesses implements SystemService {
   readonly deaths: History<Death & { readonly process: ProcessInfo; readonly time: number }>;
+  readonly spares: Spares;
   readonly #core: Core;
   readonly #reaper: Reaper;
   readonly #byId = new Map<number, AppProcess>();
@@ -18,6 +21,7 @@ export class AppProcesses implements SystemService {
   constructor(core: Core) {
     this.#core = core;
     this.#reaper = new Reaper((message) => core.log.warn('Reaper', message));
+    this.spares = new Spares(core, this.#reaper);
     this.deaths = new History(core.settings.historyLength ?? DEFAULT_LIMITS.historyLength);
   }
 
@@ -61,8 +65,9 @@ export class AppProcesses implements SystemService {
     }
   }
 
-  onClose(): Promise<void> {
-    return this.#reaper.close();
+  async onClose(): Promise<void> {
+    await this.spares.close();
+    await this.#reaper.close();
   }
 
   #launch({ processId: id, packageName, processName: name, isolated }: LaunchEffect): void {
@@ -76,7 +81,8 @@ export class AppProcesses implements SystemService {
       ? packages.components('service', packageName).find((c) => c.processName === name)
       : undefined;
     const launch = { id, app, name, uid: loner?.processUid ?? app.uid };
-    const process = new AppProcess(this.#core, this.#reaper, launch, (death) => lifecycle.died(id, death));
+    const host = this.spares.obtain(app.dir, launchSettingsFor(app, name, this.#core.settings.inspect));
+    const process = new AppProcess(this.#core, host, launch, (death) => lifecycle.died(id, death));
     this.#byId.set(id, process);
     announce('process-started', { process: process.info });
   }

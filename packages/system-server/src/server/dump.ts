@@ -12,6 +12,8 @@ import type { ClientInfo, ProcessInfo } from './events.ts';
 export interface Dump {
   readonly apps: AppDump[];
   readonly processes: ProcessDump[];
+  /** The pids of the blank processes that are kept ready. */
+  readonly spareProcesses: number[];
   readonly services: ServiceDump[];
   /** From the bottom of the back stack to its top. */
   readonly activities: ActivityDump[];
@@ -61,6 +63,7 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
       const residentBytes = sizes.get(processId) ?? 0;
       return { ...process.info, state, rank, residentBytes, startedAt: process.startedAt, services };
     }),
+    spareProcesses: processes.spares.pids,
     services: snapshot.services.map(({ processId, clients, ...service }) => ({
       ...service,
       pid: processes.find(processId)?.info.pid ?? null,

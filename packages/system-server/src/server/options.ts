@@ -23,6 +23,10 @@ export interface ServerOptions extends LifecycleOptions {
   readonly grants?: Readonly<Record<string, readonly string[]>> | undefined;
   /** Default: 16 MiB. */
   readonly maxTransactionBytes?: number | undefined;
+  /** How many blank processes are kept ready for apps that must start. Default: 1. */
+  readonly spareProcesses?: number | undefined;
+  /** How long a process stays awake after sending or receiving, trading CPU time for latency. Default: 0. */
+  readonly busyPollMicros?: number | undefined;
   /** How many pending intents of one app may be held at a time. Default: 10,000. */
   readonly maxPendingIntents?: number | undefined;
   /** How much resident memory the app processes may use together. Default: no limit, and none is measured. */
@@ -86,6 +90,8 @@ export const optionsSchema = z.strictObject({
     .min(MiB / 16)
     .max(1024 * MiB)
     .default(DEFAULT_MAX_TRANSACTION_BYTES),
+  spareProcesses: z.int().min(0).max(64).default(1),
+  busyPollMicros: z.int().min(0).max(100_000).default(0),
   log: logSchema.default({}),
   restart: restartSchema.optional(),
   idleMs: limit(0),
