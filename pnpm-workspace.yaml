@@ -2,6 +2,7 @@ packages:
   - packages/*
   - apps/*
   - tests
+  - bench
 
 # All ship their binaries in platform packages; their install scripts add nothing.
 allowBuilds:
