@@ -222,3 +222,13 @@ test('bad arguments, and a token that the daemon did not make, are refused', asy
   await expect(other.creator(homemade)).rejects.toThrow('that this system_server made');
   await expect(homemade.send()).rejects.toThrow('not made by system_server');
 });
+
+test('P5: an update keeps the tokens of an app, and an uninstall cancels them for good', async () => {
+  const pending = await create(target());
+  await system.server.install(system.appDirs[0]);
+  await pending.send();
+  expect(await system.trace.next()).toBe('Private');
+  await system.server.uninstall(maker.package);
+  await system.server.install(system.appDirs[0]);
+  await expect(pending.send()).rejects.toThrow(CanceledException);
+});

@@ -3,6 +3,7 @@ export * as aidl from './aidl/aidl.ts';
 export { Binder, type CallingIdentityToken } from './binder/binder.ts';
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
 export { RemoteCallbackList } from './binder/remote-callback-list.ts';
+export { BroadcastReceiver } from './broadcasts/broadcast-receiver.ts';
 export { Activity } from './components/activity.ts';
 export { type ClientContext, type ConnectOptions, connect } from './components/connect.ts';
 export { Context } from './components/context.ts';
@@ -44,5 +45,6 @@ export {
   registerParcelable,
 } from './parcel/parcelable.ts';
 export { PendingIntent } from './pending/pending-intent.ts';
+export { TaskStackBuilder } from './pending/task-stack-builder.ts';
 export { ParcelFileDescriptor } from './pipes/parcel-file-descriptor.ts';
 export { HandlerThread, type ThreadLooper } from './threads/handler-thread.ts';

@@ -25,6 +25,7 @@ export * from './notifications/protocol.ts';
 export { wireSize } from './parcel/wire-size.ts';
 export * from './system/activity-protocol.ts';
 export * from './system/app-protocol.ts';
+export * from './system/broadcast-protocol.ts';
 export { defaultDirectory } from './system/directory.ts';
 export { answer, type Greeting, welcome } from './system/handshake.ts';
 export * from './system/pending-protocol.ts';

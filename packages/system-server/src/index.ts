@@ -1,3 +1,4 @@
+export type { ActivityControl, ActivityDump, LaunchableApp } from './activities/activity-control.ts';
 export type { AppOptions, InspectOptions } from './config/app-options.ts';
 export { loadConfig } from './config/load-config.ts';
 export type { FailedStart } from './durable/failed-start.ts';

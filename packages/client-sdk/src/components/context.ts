@@ -1,12 +1,19 @@
 import { holdsPermission } from '../binder/identity.ts';
+import type { BroadcastReceiver } from '../broadcasts/broadcast-receiver.ts';
+import { RECEIVER_EXPORTED, RECEIVER_NOT_EXPORTED, RegisteredReceivers } from '../broadcasts/registered-receivers.ts';
+import { sendOrdered } from '../broadcasts/send-ordered.ts';
 import { Binding, type BindOptions, type ServiceType } from '../connections/binding.ts';
 import { type Executor, type ServiceConnection, ServiceConnections } from '../connections/service-connections.ts';
-import { badArgument } from '../content/checks.ts';
+import type { Bundle } from '../content/bundle.ts';
+import { badArgument, checkStringOrNull } from '../content/checks.ts';
 import { ComponentName } from '../content/component-name.ts';
-import { checkIntent, type Intent } from '../content/intent.ts';
+import { checkIntent, checkIntents, type Intent } from '../content/intent.ts';
+import type { IntentFilter } from '../content/intent-filter.ts';
 import { ActivityNotFoundException, IllegalStateException, QueueFullException } from '../errors/exceptions.ts';
+import type { Handler } from '../messaging/handler.ts';
 import { Looper } from '../messaging/looper.ts';
 import { IActivityManager } from '../system/activity-protocol.ts';
+import { IBroadcasts } from '../system/broadcast-protocol.ts';
 import { IServiceManager, type StartResult } from '../system/service-protocol.ts';
 import type { SystemClient } from '../system/system-client.ts';
 import { Scope } from './scope.ts';
@@ -39,6 +46,9 @@ export class Context {
   static readonly BIND_IMPORTANT = 0x40;
   static readonly BIND_ADJUST_WITH_ACTIVITY = 0x80;
   static readonly BIND_NOT_PERCEPTIBLE = 0x100;
+
+  static readonly RECEIVER_EXPORTED = RECEIVER_EXPORTED;
+  static readonly RECEIVER_NOT_EXPORTED = RECEIVER_NOT_EXPORTED;
 
   static readonly JOB_SCHEDULER_SERVICE = 'jobscheduler';
   static readonly NOTIFICATION_SERVICE = 'notification';
@@ -126,8 +136,61 @@ export class Context {
   }
 
   async startActivity(intent: Intent): Promise<void> {
-    const result = await this[SCOPE].system.service(IActivityManager).startActivity(checkIntent(intent));
+    return this.startActivities([intent]);
+  }
+
+  /** The last ends on top, and the others are created when Back reaches them. If one is refused, none starts. */
+  async startActivities(intents: readonly Intent[]): Promise<void> {
+    const { system, intent, instanceId } = this[SCOPE];
+    const sourceId = intent === null ? 0 : instanceId;
+    const result = await system.service(IActivityManager).startActivities(sourceId, ...checkIntents(intents));
     if (result.outcome === 'not-found') throw new ActivityNotFoundException(result.why);
+  }
+
+  /** Only the same app can send to it, unless the flags say RECEIVER_EXPORTED. Senders must hold `permission`. */
+  registerReceiver(receiver: BroadcastReceiver, filter: IntentFilter, flags?: number): Promise<void>;
+  registerReceiver(
+    receiver: BroadcastReceiver,
+    filter: IntentFilter,
+    permission: string | null,
+    scheduler?: Handler | null,
+    flags?: number,
+  ): Promise<void>;
+  async registerReceiver(
+    receiver: BroadcastReceiver,
+    filter: IntentFilter,
+    third: number | string | null = null,
+    scheduler: Handler | null = null,
+    flags = 0,
+  ): Promise<void> {
+    const rest = typeof third === 'number' ? { permission: null, flags: third } : { permission: third, flags };
+    return this[SCOPE].part(RegisteredReceivers).register(this, receiver, { filter, scheduler, ...rest });
+  }
+
+  /** From this call on, the receiver gets no broadcast through this context. */
+  async unregisterReceiver(receiver: BroadcastReceiver): Promise<void> {
+    return this[SCOPE].part(RegisteredReceivers).unregister(receiver);
+  }
+
+  /** Resolves without waiting for the receivers, whose apps must hold `receiverPermission`. */
+  async sendBroadcast(intent: Intent, receiverPermission: string | null = null): Promise<void> {
+    const permission = checkStringOrNull('The permission', receiverPermission);
+    return this[SCOPE].system.service(IBroadcasts).send(checkIntent(intent), permission);
+  }
+
+  /** Visits the receivers one at a time, and then `resultReceiver`. Resolves without waiting for any of them. */
+  async sendOrderedBroadcast(
+    intent: Intent,
+    receiverPermission: string | null = null,
+    resultReceiver: BroadcastReceiver | null = null,
+    scheduler: Handler | null = null,
+    initialCode = 0,
+    initialData: string | null = null,
+    initialExtras: Bundle | null = null,
+  ): Promise<void> {
+    const initial = { code: initialCode, data: initialData, extras: initialExtras };
+    const request = { permission: receiverPermission, resultReceiver, scheduler, ...initial };
+    return sendOrdered(this, this[SCOPE].system, intent, request);
   }
 }
 

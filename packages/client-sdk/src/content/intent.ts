@@ -21,6 +21,8 @@ export class Intent implements Parcelable {
   static readonly EXTRA_STREAM = 'android.intent.extra.STREAM';
   static readonly EXTRA_INTENT = 'android.intent.extra.INTENT';
 
+  static readonly FLAG_RECEIVER_FOREGROUND = 0x10000000;
+  static readonly FLAG_ACTIVITY_TASK_ON_HOME = 0x00004000;
   static readonly FLAG_ACTIVITY_CLEAR_TASK = 0x00008000;
   static readonly FLAG_ACTIVITY_CLEAR_TOP = 0x04000000;
   static readonly FLAG_ACTIVITY_NEW_TASK = 0x10000000;

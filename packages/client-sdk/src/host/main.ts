@@ -1,4 +1,5 @@
 // What the daemon runs in every app process. Descriptor 3 is the link to the daemon.
+import { runReceiver } from '../broadcasts/receiver-host.ts';
 import { IAppManager, IAppThread } from '../system/app-protocol.ts';
 import { SystemClient } from '../system/system-client.ts';
 import { unawaited } from '../system/system-interface.ts';
@@ -33,7 +34,8 @@ async function runApp(system: SystemClient): Promise<void> {
     const thread = IAppThread.stub({
       runServiceCallback: (callback, intent) => services.enqueue(callback, intent),
       createActivity: (id, component, intent) => activities.create(id, component, intent),
-      moveActivity: (id, state) => activities.move(id, state),
+      runActivityCallback: (callback, argument) => activities.enqueue(callback, argument),
+      runReceiver: (...args) => runReceiver(app, ...args),
       exit: () => process.exit(0),
     });
     unawaited(manager.ready(thread));

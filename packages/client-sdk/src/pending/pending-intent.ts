@@ -45,6 +45,16 @@ export class PendingIntent implements Parcelable {
     return PendingIntent.#obtain('service', context, requestCode, [checkIntent(intent)], flags);
   }
 
+  /** Sending it is `startForegroundService`, with that method's deadline. */
+  static async getForegroundService(
+    context: Context,
+    requestCode: number,
+    intent: Intent,
+    flags = 0,
+  ): Promise<PendingIntent | null> {
+    return PendingIntent.#obtain('foreground-service', context, requestCode, [checkIntent(intent)], flags);
+  }
+
   static async getActivity(
     context: Context,
     requestCode: number,
@@ -62,6 +72,15 @@ export class PendingIntent implements Parcelable {
     flags = 0,
   ): Promise<PendingIntent | null> {
     return PendingIntent.#obtain('activity', context, requestCode, checkIntents(intents), flags);
+  }
+
+  static async getBroadcast(
+    context: Context,
+    requestCode: number,
+    intent: Intent,
+    flags = 0,
+  ): Promise<PendingIntent | null> {
+    return PendingIntent.#obtain('broadcast', context, requestCode, [checkIntent(intent)], flags);
   }
 
   static writePendingIntentOrNullToParcel(sender: PendingIntent | null, dest: Parcel): void {
@@ -127,6 +146,14 @@ export class PendingIntent implements Parcelable {
 
   async isService(): Promise<boolean> {
     return (await this.#daemon().describe(this.token)).kind === 'service';
+  }
+
+  async isForegroundService(): Promise<boolean> {
+    return (await this.#daemon().describe(this.token)).kind === 'foreground-service';
+  }
+
+  async isBroadcast(): Promise<boolean> {
+    return (await this.#daemon().describe(this.token)).kind === 'broadcast';
   }
 
   equals(other: unknown): boolean {

@@ -1,7 +1,9 @@
 // Between the daemon and a process that it spawned. Results travel as one-way reports and not as replies, because
 // the daemon must see them in order with the app's other requests, and a reply is seen a microtask late.
 import type { IBinder } from '../binder/ibinder.ts';
+import type { Bundle } from '../content/bundle.ts';
 import type { Intent } from '../content/intent.ts';
+import type { BroadcastResult, Delivery } from './broadcast-protocol.ts';
 import type { AppInfo } from './session-protocol.ts';
 import { SystemInterface } from './system-interface.ts';
 
@@ -23,12 +25,11 @@ export type ServiceCallbackResult =
   | { readonly name: 'onBind'; readonly binder: IBinder | null }
   | { readonly name: 'onUnbind'; readonly rebind: boolean };
 
-export type ActivityState = 'resumed' | 'stopped' | 'destroyed';
-
 export const ACTIVITY_CALLBACKS = [
   'onCreate',
   'onRestart',
   'onStart',
+  'onNewIntent',
   'onResume',
   'onPause',
   'onStop',
@@ -36,15 +37,14 @@ export const ACTIVITY_CALLBACKS = [
 ] as const;
 export type ActivityCallbackName = (typeof ACTIVITY_CALLBACKS)[number];
 
-type Paths = Partial<Record<ActivityState, readonly ActivityCallbackName[]>>;
+export interface ActivityCallback {
+  readonly activityId: number;
+  readonly name: ActivityCallbackName;
+  readonly isFinishing: boolean;
+}
 
-/** The callbacks that lead an activity from one state to another. */
-export const ACTIVITY_PATHS: Readonly<Record<ActivityState | 'new', Paths>> = {
-  new: { resumed: ['onCreate', 'onStart', 'onResume'] },
-  resumed: { stopped: ['onPause', 'onStop'], destroyed: ['onPause', 'onStop', 'onDestroy'] },
-  stopped: { resumed: ['onRestart', 'onStart', 'onResume'], destroyed: ['onDestroy'] },
-  destroyed: {},
-};
+/** The saved state for onCreate, the intent for onNewIntent. */
+export type ActivityArgument = Bundle | Intent | null;
 
 /** The daemon's side. */
 export interface AppManager {
@@ -53,8 +53,8 @@ export interface AppManager {
   ready(app: IBinder): void;
   serviceCallbackDone(id: number, result: ServiceCallbackResult): void;
   stopSelf(instanceId: number, startId: number, lastSeenId: number): boolean;
-  activityCallbackDone(activityId: number, name: ActivityCallbackName): void;
-  /** The entry has no class for this service or activity. Its callbacks are still answered. */
+  activityCallbackDone(activityId: number, name: ActivityCallbackName, savedState: Bundle | null): void;
+  /** The entry has no class for this service or activity. A service's callbacks are still answered. */
   cannotCreate(kind: 'service' | 'activity', instanceId: number, message: string): void;
   /** The process is about to exit. */
   crashed(message: string, stack: string | null): void;
@@ -74,13 +74,16 @@ export const IAppManager = new SystemInterface<AppManager>('IAppManager', {
 export interface AppThread {
   runServiceCallback(callback: ServiceCallback, intent: Intent | null): void;
   createActivity(activityId: number, component: string, intent: Intent): void;
-  moveActivity(activityId: number, state: ActivityState): void;
+  runActivityCallback(callback: ActivityCallback, argument: ActivityArgument): void;
+  /** Answered with `Broadcasts.finish`. */
+  runReceiver(component: string, delivery: Delivery, intent: Intent, result: BroadcastResult): void;
   exit(): void;
 }
 
 export const IAppThread = new SystemInterface<AppThread>('IAppThread', {
   runServiceCallback: 'oneway',
   createActivity: 'oneway',
-  moveActivity: 'oneway',
+  runActivityCallback: 'oneway',
+  runReceiver: 'oneway',
   exit: 'oneway',
 });

@@ -3,7 +3,7 @@ import type { IBinder } from '../binder/ibinder.ts';
 import type { Intent } from '../content/intent.ts';
 import { SystemInterface } from './system-interface.ts';
 
-export const PENDING_KINDS = ['service', 'activity'] as const;
+export const PENDING_KINDS = ['service', 'foreground-service', 'activity', 'broadcast'] as const;
 export type PendingKind = (typeof PENDING_KINDS)[number];
 
 export interface PendingIntentInfo {

@@ -67,6 +67,7 @@ export class Installer {
     // Both in one turn, so that no request can start the app again between them.
     const stopped = daemon.packages.app(packageName) && daemon.forceStop(packageName);
     daemon.packages.uninstall(packageName);
+    daemon.uninstalled(packageName);
     await Promise.all([stopped, daemon.appRecords.forget(packageName)]);
     daemon.log.info('Packages', `Uninstalled ${packageName}`);
   }

@@ -1,4 +1,4 @@
-import { IBinder, IllegalArgumentException, Intent, Parcel } from '@nodebinder/client-sdk';
+import { Bundle, IBinder, IllegalArgumentException, Intent, Parcel } from '@nodebinder/client-sdk';
 import type { Methods, SystemInterface } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
 
@@ -24,12 +24,13 @@ export function checkedInterface<T extends Methods<T>>(
 export const idSchema = z.int().min(0);
 export const binderSchema = z.custom<IBinder>((value) => value instanceof IBinder, 'must be a binder');
 export const intentSchema = z.instanceof(Intent).refine(canBePassedOn, 'cannot be written to a parcel again');
+export const bundleSchema = z.instanceof(Bundle).refine(canBePassedOn, 'cannot be written to a parcel again');
 
 /** What cannot be delivered must cost its sender the call, and not its receiver a callback that never comes. */
-function canBePassedOn(intent: Intent): boolean {
+function canBePassedOn(value: Intent | Bundle): boolean {
   try {
     const parcel = new Parcel();
-    parcel.writeValue(intent);
+    parcel.writeValue(value);
     parcel.readException();
     return true;
   } catch {

@@ -1,12 +1,11 @@
 import { type Intent, PendingIntent } from '@nodebinder/client-sdk';
 import { ON_HELD, type PendingIntentInfo, type PendingKind, SystemBinder } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
-import type { InstalledApp } from '../packages/component.ts';
 
 export interface Creator {
   /** What tells it from other creators: see `Party.owner`. */
   readonly owner: string;
-  readonly app: InstalledApp | null;
+  readonly packageName: string | null;
   readonly uid: number;
   readonly pid: number;
 }
@@ -34,10 +33,14 @@ export class PendingRecord extends SystemBinder {
     this.#onHeld = onHeld;
   }
 
+  get isLive(): boolean {
+    return this.intents.length > 0 && !this.isSpent;
+  }
+
   get info(): PendingIntentInfo {
     const { kind, creator, flags } = this.spec;
     const immutable = (flags & PendingIntent.FLAG_MUTABLE) === 0;
-    return { kind, creatorPackage: creator.app?.packageName ?? null, creatorUid: creator.uid, immutable };
+    return { kind, creatorPackage: creator.packageName, creatorUid: creator.uid, immutable };
   }
 
   override [ON_HELD](held: boolean): void {

@@ -60,6 +60,11 @@ export class PendingIntentService implements SystemService {
     return [offer];
   }
 
+  onUninstalled(packageName: string): void {
+    for (const record of this.#table.all())
+      if (record.spec.creator.packageName === packageName) this.#table.cancel(record);
+  }
+
   /** Sends one that has passed `pendingIntentSchema`. Resolves to false if it is cancelled. */
   send(pendingIntent: PendingIntent): Promise<boolean> {
     return this.#send(pendingIntent.token as PendingRecord, 0, null);
@@ -80,7 +85,7 @@ export class PendingIntentService implements SystemService {
     const { owner, info } = party;
     const key = JSON.stringify([owner, kind, requestCode, flags & ~UNKEYED_FLAGS, intent.filterKey()]);
     const existing = this.#table.find(key);
-    if (existing !== undefined && this.#isLive(existing)) {
+    if (existing?.isLive) {
       if (flags & FLAG_CANCEL_CURRENT) {
         this.#table.cancel(existing);
       } else {
@@ -97,13 +102,12 @@ export class PendingIntentService implements SystemService {
           'Cancel some, reuse request codes with FLAG_UPDATE_CURRENT, or raise maxPendingIntents.',
       );
     }
-    const app = info.packageName === null ? null : this.#core.packages.requireApp(info.packageName);
-    return this.#table.add({ kind, key, flags, creator: { owner, app, uid: info.uid, pid: info.pid } }, intents);
+    return this.#table.add({ kind, key, flags, creator: { owner, ...info } }, intents);
   }
 
   async #send(record: PendingRecord, code: number, fillIn: Intent | null): Promise<boolean> {
     this.#core.checkOpen();
-    if (!this.#isLive(record)) return false;
+    if (!record.isLive) return false;
     const { kind, flags, creator } = record.spec;
     const intent = this.#fill(record, fillIn);
     record.isSpent = (flags & FLAG_ONE_SHOT) !== 0;
@@ -143,17 +147,10 @@ export class PendingIntentService implements SystemService {
     this.#table.cancel(record);
   }
 
-  /** An uninstall cancels, even if the app has been installed again since. */
-  #isLive(record: PendingRecord): boolean {
-    const { app } = record.spec.creator;
-    if (app !== null && this.#core.packages.app(app.packageName) !== app) this.#table.cancel(record);
-    return record.intents.length > 0 && !record.isSpent;
-  }
-
   /** With the permissions that the creator has now. */
-  #actAs({ owner, app, uid, pid }: Creator): Requester {
-    const caller = app === null ? OUTSIDE_CALLER : this.#core.packages.callerFor(app.packageName, uid);
-    return { owner, caller, info: { packageName: caller.packageName, uid, pid } };
+  #actAs({ owner, packageName, uid, pid }: Creator): Requester {
+    const caller = packageName === null ? OUTSIDE_CALLER : this.#core.packages.callerFor(packageName, uid);
+    return { owner, caller, info: { packageName, uid, pid } };
   }
 }
 
@@ -169,6 +166,7 @@ function checkRequest(kind: PendingKind, flags: number, intents: readonly Intent
   const implicit = intents.find((each) => each.getComponent() === null && each.getPackage() === null);
   if (implicit === undefined || flags & FLAG_NO_CREATE) return intent;
   if ((flags & FLAG_MUTABLE) === 0) {
+    if (kind === 'broadcast') return intent;
     throw new IllegalArgumentException(`${implicit} must be explicit. Use setPackage() or setClassName().`);
   }
   if (flags & PendingIntent.FLAG_ALLOW_UNSAFE_IMPLICIT_INTENT) return intent;

@@ -21,6 +21,10 @@ export class PendingTable {
     return this.#byKey.get(key)?.deref();
   }
 
+  all(): PendingRecord[] {
+    return [...this.#byKey.values()].flatMap((reference) => reference.deref() ?? []);
+  }
+
   countHeld(owner: string): number {
     return this.#held.get(owner)?.size ?? 0;
   }

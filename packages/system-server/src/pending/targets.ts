@@ -7,12 +7,14 @@ import type { PendingTargets } from './pending-service.ts';
 export function pendingTargets(daemon: Daemon): PendingTargets {
   return {
     service: async ({ creator, intent }) => checkRoom(await daemon.services.start(creator, intent)),
+    'foreground-service': async ({ creator, intent }) =>
+      checkRoom(await daemon.services.start(creator, daemon.foreground.expect(intent))),
     activity({ creator, intent, below }) {
-      for (const each of [...below, intent]) {
-        const result = daemon.activities.start(creator, each);
-        if (result.outcome === 'not-found') daemon.log.warn('PendingIntent', result.why);
-      }
+      const result = daemon.activities.start(creator, [...below, intent]);
+      if (result.outcome === 'not-found') daemon.log.warn('PendingIntent', result.why);
     },
+    broadcast: ({ creator, intent, code }) =>
+      daemon.broadcasts.send({ sender: creator, intent, permission: null }, code),
   };
 }
 

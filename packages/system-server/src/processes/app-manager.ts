@@ -2,7 +2,7 @@ import { IllegalStateException } from '@nodebinder/client-sdk';
 import { ACTIVITY_CALLBACKS, IAppManager, LONGEST_LOG_MESSAGE } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
 import type { Party } from '../parties/party.ts';
-import { binderSchema, checkedInterface, idSchema, type Offer } from '../parties/requests.ts';
+import { binderSchema, bundleSchema, checkedInterface, idSchema, type Offer } from '../parties/requests.ts';
 import type { Daemon } from '../server/daemon.ts';
 import { watchEventLoop } from './not-responding.ts';
 
@@ -20,7 +20,7 @@ const offerAppManager = checkedInterface(IAppManager, {
   ready: z.tuple([binderSchema]),
   serviceCallbackDone: z.tuple([idSchema, callbackResult]),
   stopSelf: z.tuple([idSchema, z.int32(), idSchema]),
-  activityCallbackDone: z.tuple([idSchema, z.enum(ACTIVITY_CALLBACKS)]),
+  activityCallbackDone: z.tuple([idSchema, z.enum(ACTIVITY_CALLBACKS), bundleSchema.nullable()]),
   cannotCreate: z.tuple([z.enum(['service', 'activity']), idSchema, text]),
   crashed: z.tuple([text, text.nullable()]),
 });
@@ -44,7 +44,7 @@ export function appManagerFor(party: Party, daemon: Daemon): Offer[] {
     },
     serviceCallbackDone: (id, result) => services.callbackDone(process, id, result),
     stopSelf: (instanceId, startId, lastSeenId) => lifecycle.stopSelf(process.id, instanceId, startId, lastSeenId),
-    activityCallbackDone: (id, name) => activities.callbackDone(process, id, name),
+    activityCallbackDone: (id, name, savedState) => activities.callbackDone(process, id, name, savedState),
     cannotCreate(kind, instanceId, message) {
       if (kind === 'service') services.cannotCreate(process, instanceId, message);
       else activities.cannotCreate(process, instanceId, message);

@@ -1,6 +1,7 @@
 import { type IBinder, type Intent, NoSuchElementException } from '@nodebinder/client-sdk';
 import { type Deferred, deferred, MiB, raceOptions } from '@nodebinder/client-sdk/internal';
-import { ActivityStack } from '../activities/activity-stack.ts';
+import { ActivityManagerService } from '../activities/activity-manager.ts';
+import { BroadcastService } from '../broadcasts/broadcast-service.ts';
 import { DurableService } from '../durable/durable-service.ts';
 import { ForegroundService } from '../foreground/foreground-service.ts';
 import { formatProblem } from '../input/problems.ts';
@@ -45,7 +46,8 @@ export class Daemon implements Core {
   readonly processes: AppProcesses;
   readonly services = new ServiceManagerService(this);
   readonly memory = new MemoryWatch(this);
-  readonly activities = new ActivityStack(this);
+  readonly activities = new ActivityManagerService(this);
+  readonly broadcasts = new BroadcastService(this);
   readonly store: Store;
   readonly appRecords: AppRecords;
   readonly durable: DurableService;
@@ -93,6 +95,7 @@ export class Daemon implements Core {
       this.memory,
       this.services,
       this.activities,
+      this.broadcasts,
       this.pendingIntents,
       new ThreadService(this),
       this.notifications,
@@ -123,6 +126,10 @@ export class Daemon implements Core {
       for (const warning of warnings) this.log.warn('Packages', formatProblem(warning));
     }
     for (const part of this.#parts) part.onInstalled?.();
+  }
+
+  uninstalled(packageName: string): void {
+    for (const part of this.#parts) part.onUninstalled?.(packageName);
   }
 
   readonly announce: Announce = (type, data) => {

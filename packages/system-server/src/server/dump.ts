@@ -1,4 +1,4 @@
-import type { ActivityDump } from '../activities/activity-stack.ts';
+import type { ActivityDump } from '../activities/activity-control.ts';
 import type { FailedStart } from '../durable/failed-start.ts';
 import type { JobDump } from '../jobs/job-control.ts';
 import type { Death, DropCause, ProcessSnapshot, Rank, ServiceSnapshot } from '../lifecycle/index.ts';
@@ -85,6 +85,7 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
       ...parties.counts(),
       ...daemon.foreground.counts(),
       ...daemon.pendingIntents.counts(),
+      ...daemon.broadcasts.counts(),
     },
   };
 }

@@ -23,6 +23,12 @@ export function logEvent(log: Logger, event: SystemEvent): void {
     case 'activity-callback':
       log.debug('Lifecycle', `${event.component} ${event.callback}`);
       break;
+    case 'activity-lost':
+      log.warn('Activities', `Closed ${event.component}: ${describeDeath(event.death)}`);
+      break;
+    case 'broadcast-dropped':
+      log.warn('Broadcasts', `Dropped ${event.intent} for ${event.receiver}: ${event.why}`);
+      break;
     case 'restart-scheduled':
       log.info('Services', `Restarting ${event.component} in ${event.delayMs} ms`);
       break;

@@ -1,4 +1,5 @@
 import type { ActivityCallbackName, ServiceCallbackName } from '@nodebinder/client-sdk/internal';
+import type { ActivityDump } from '../activities/activity-control.ts';
 import type { FailedStart } from '../durable/failed-start.ts';
 import type { JobIdentity, JobOutcome } from '../jobs/job-control.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
@@ -58,7 +59,14 @@ export interface EventData {
   anr: { process: ProcessInfo; component: string | null; message: string; stack: string | null };
   /** A request was rejected as implicit or not permitted. */
   refused: { request: string; client: ClientInfo; error: string; message: string };
-  'activity-callback': { component: string; callback: ActivityCallbackName; process: ProcessInfo };
+  'activity-callback': { activityId: number; component: string; callback: ActivityCallbackName; process: ProcessInfo };
+  /** What `server.activities.list()` gives has changed. */
+  'activities-changed': { activities: ActivityDump[] };
+  /** It has left the back stack without finishing, because its process died while it was not stopped. */
+  'activity-lost': { activityId: number; component: string; death: Death };
+  broadcast: { client: ClientInfo; intent: string; ordered: boolean; receivers: number };
+  /** One receiver did not get a broadcast, or did not finish it. The others are not affected. */
+  'broadcast-dropped': { receiver: string; intent: string; why: string };
   /** Fast updates are merged, and the last always comes. */
   'notification-posted': { notification: NotificationInfo; isUpdate: boolean };
   'notification-removed': { notification: NotificationInfo; reason: RemovalReason };

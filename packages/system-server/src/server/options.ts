@@ -2,6 +2,7 @@ import type { Writable } from 'node:stream';
 import { IllegalArgumentException } from '@nodebinder/client-sdk';
 import { DEFAULT_MAX_TRANSACTION_BYTES, describe, MiB } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
+import { BROADCAST_DEFAULTS, type BroadcastOptions } from '../broadcasts/options.ts';
 import { type AppOptions, appSchema, type InspectOptions, inspectSchema, pathSchema } from '../config/app-options.ts';
 import { didYouMean } from '../input/suggest.ts';
 import type { JobOptions } from '../jobs/limits.ts';
@@ -18,6 +19,7 @@ export interface ServerOptions extends LifecycleOptions {
   readonly dir?: string | URL | undefined;
   /** Where uids, persisted jobs and durable starts are kept. Default: nowhere, so they end with the server. */
   readonly stateDir?: string | URL | null | undefined;
+  readonly broadcasts?: BroadcastOptions | undefined;
   readonly jobs?: JobOptions | undefined;
   /** The permissions above the normal level that each package is given. */
   readonly grants?: Readonly<Record<string, readonly string[]>> | undefined;
@@ -58,6 +60,13 @@ const restartSchema = z.strictObject({
   crashLimit: limit(1),
 });
 
+const broadcastsSchema = z.strictObject({
+  foregroundMs: limit(1).default(BROADCAST_DEFAULTS.foregroundMs),
+  backgroundMs: limit(1).default(BROADCAST_DEFAULTS.backgroundMs),
+  maxQueued: limit(1).default(BROADCAST_DEFAULTS.maxQueued),
+  maxQueuedBytes: limit(1).default(BROADCAST_DEFAULTS.maxQueuedBytes),
+});
+
 const jobsSchema = z.strictObject({
   maxPerApp: limit(0),
   maxRunning: limit(1),
@@ -83,6 +92,7 @@ export const optionsSchema = z.strictObject({
   inspect: inspectSchema.default({}),
   dir: pathSchema.optional(),
   stateDir: pathSchema.nullish(),
+  broadcasts: broadcastsSchema.default(BROADCAST_DEFAULTS),
   jobs: jobsSchema.optional(),
   grants: z.record(packageNameSchema, z.array(z.string())).default({}),
   maxTransactionBytes: z

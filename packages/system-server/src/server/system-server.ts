@@ -8,6 +8,7 @@ import {
   SystemClient,
   throwUncaught,
 } from '@nodebinder/client-sdk/internal';
+import type { ActivityControl } from '../activities/activity-control.ts';
 import { type AppOptions, appSchema } from '../config/app-options.ts';
 import type { FailedStartControl } from '../durable/failed-start.ts';
 import type { JobControl } from '../jobs/job-control.ts';
@@ -32,6 +33,8 @@ export async function startSystemServer(options: ServerOptions = {}): Promise<Sy
 export class SystemServer extends EventEmitter<ServerEvents> {
   readonly jobs: JobControl;
   readonly notifications: NotificationControl;
+  /** The back stack, and the buttons that a person would press. */
+  readonly activities: ActivityControl;
   readonly failedStarts: FailedStartControl;
   readonly rememberedApps: RememberedAppControl;
   readonly #daemon: Daemon;
@@ -44,6 +47,7 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     super();
     this.setMaxListeners(0);
     this.#daemon = daemon;
+    this.activities = daemon.activities.control;
     this.jobs = daemon.jobs.control;
     this.notifications = controlNotifications(daemon);
     this.failedStarts = daemon.durable.control;
