@@ -230,6 +230,11 @@ describe('tapping and dismissing', () => {
     await expect(control.dismiss(`${A}/1`)).rejects.toThrow(IllegalStateException);
     expect(await control.dismissAll()).toBe(1);
     expect(showing(system)).toEqual([`${A}/1`, `${A}/2`]);
+
+    await (await managerOf(system)).notify(1, titled('x').setOngoing(true).build());
+    await expect(control.dismiss('@outside/1')).rejects.toThrow('cancel it from an outside program');
+    await (await managerOf(system)).cancel(1);
+    expect(shown(system, '@outside/1')).toBeUndefined();
   });
 
   test("F16: force-stop clears the app's notifications, those still on their way too", async () => {

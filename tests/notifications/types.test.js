@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
 import { join } from 'node:path';
+import { expect, test } from 'vitest';
 import { writeFiles } from '../../packages/system-server/test/folder.js';
 import { mustCompile, scratchFolder, typeCheck } from '../aidl/support.js';
 

@@ -2,6 +2,7 @@ import { IllegalStateException, NoSuchElementException, Notification } from '@no
 import { describe } from '@nodebinder/client-sdk/internal';
 import type { Daemon } from '../server/daemon.ts';
 import { type Entry, infoOf, type NotificationInfo } from './notification-info.ts';
+import { OUTSIDE_OWNER } from './owner.ts';
 
 /** What the person who watches the system can do with notifications. */
 export interface NotificationControl {
@@ -56,7 +57,8 @@ export function controlNotifications(daemon: Daemon): NotificationControl {
       if (infoOf(entry).dismissible) return dismiss(entry);
       const [service] = entry.services;
       const why = service ? `the foreground service ${service} shows it` : 'it is ongoing';
-      throw new IllegalStateException(`${key} cannot be dismissed: ${why}. To be rid of it, force-stop the app.`);
+      const remedy = entry.owner === OUTSIDE_OWNER ? 'cancel it from an outside program' : 'force-stop the app';
+      throw new IllegalStateException(`${key} cannot be dismissed: ${why}. To be rid of it, ${remedy}.`);
     },
 
     async dismissAll() {

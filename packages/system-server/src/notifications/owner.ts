@@ -5,10 +5,11 @@ export interface Owner {
   readonly packageName: string | null;
 }
 
+export const OUTSIDE_OWNER: Owner = { name: '@outside', packageName: null };
 export const SYSTEM_OWNER: Owner = { name: '@system', packageName: null };
 
 export function ownerOf({ packageName }: { readonly packageName: string | null }): Owner {
-  return { name: packageName ?? '@outside', packageName };
+  return packageName === null ? OUTSIDE_OWNER : { name: packageName, packageName };
 }
 
 /** "owner/id" or "owner/id/tag": short enough to type. */
