@@ -38,17 +38,23 @@ async function setUp(options) {
 
 test('M4, M5, M8: over the budget the lowest rank is killed, not the largest, and comes back when there is room', async () => {
   const memoryBudgetBytes = 320 * MiB;
-  const { system, binding } = await setUp({ memoryBudgetBytes });
+  const { system, binding } = await setUp({ memoryBudgetBytes, idleMs: Infinity });
   const [large, small] = (await system.server.dump()).processes;
   expect([large.rank, small.rank]).toEqual(['visible', 'service']);
 
   await binding.service.grow(Math.round(memoryBudgetBytes - large.residentBytes - small.residentBytes / 2));
-  expect(await system.event('process-died')).toMatchObject({ process: { pid: small.pid }, death: { reason: 'memory' } });
+  expect(await system.event('process-died')).toMatchObject({
+    process: { pid: small.pid },
+    death: { reason: 'memory' },
+  });
   expect(await binding.service.pid()).toBe(large.pid);
   const { services, recentDeaths } = await system.server.dump();
   expect(services).toMatchObject([{ state: 'running' }, { state: 'waiting-for-memory', crashes: 0 }]);
-  expect(recentDeaths).toMatchObject([{ reason: 'memory', message: expect.stringContaining('over the memory budget') }]);
+  expect(recentDeaths).toMatchObject([
+    { reason: 'memory', message: expect.stringContaining('over the memory budget') },
+  ]);
 
+  // Its process is then empty, and gives way.
   await binding.close();
   expect(await system.trace.next()).toBe('restarted');
 });

@@ -65,7 +65,7 @@ describe('M10, M11: an ANR', () => {
     const { component, message, stack } = await system.event('anr');
     expect(component).toBe(`${PACKAGE}/${PACKAGE}.Spinner`);
     expect(message).toContain(`onStartCommand took over ${ANR_MS} ms. The event loop is blocked.`);
-    expect(stack).toMatch(/at spinForEver \(.*index\.js:\d+:\d+\)\n\s+at onStartCommand/);
+    expect(stack).toMatch(/at spinForEver \(.*index\.js:\d+:\d+\)\n\s+at Spinner\.onStartCommand/);
     expect(await system.trace.next()).toBe('retried with 2');
     expect((await system.server.dump()).recentDeaths).toMatchObject([{ reason: 'anr', message, stack }]);
     expect(eventsOf('anr')).toEqual([]);
@@ -94,13 +94,13 @@ describe('M10, M11: an ANR', () => {
     expect(await service.pid()).not.toBe(pid);
   });
 
-  test('in an activity names the callback', async () => {
+  test('in an activity names the one that blocks, not one that is queued behind it', async () => {
     const { system, context } = await setUp();
     await context.startActivity(intent('Screen'));
     await context.startActivity(intent('Healthy'));
     expect(await system.event('anr')).toMatchObject({
-      message: expect.stringContaining('Screen: onPause took over'),
-      stack: expect.stringContaining('at onPause'),
+      component: `${PACKAGE}/${PACKAGE}.Screen`,
+      stack: expect.stringContaining('at Screen.onPause'),
     });
   });
 });

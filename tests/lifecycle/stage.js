@@ -110,7 +110,9 @@ class Stage {
     // After a round trip to the daemon and a turn of the looper, whatever was on its way to a connection has come.
     await this.context.stopService(intentFor(PACKAGE, 'NoSuchService'));
     await new Promise((resolve) => new Handler().post(resolve));
-    expect([this.system.trace, ...this.connections.map(({ calls }) => calls)].flatMap(({ items }) => items)).toEqual([]);
+    expect([this.system.trace, ...this.connections.map(({ calls }) => calls)].flatMap(({ items }) => items)).toEqual(
+      [],
+    );
   }
 
   #untilAtRest() {

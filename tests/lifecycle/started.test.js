@@ -131,7 +131,7 @@ test('T8, S16, S22: a start that always throws crashes the process three times, 
   await stage.start('A');
   await stage.sees('onCreate cmd(A,0,1) onCreate cmd(A,2,1) onCreate cmd(A,2,1)');
   await stage.system.event('start-dropped');
-  const crash = { reason: 'exception', stack: expect.stringMatching(/thrown in onStartCommand[^]*puppet\.js:\d+/) };
+  const crash = { reason: 'exception', stack: expect.stringMatching(/thrown in onStartCommand.*puppet\.js:\d+/s) };
   expect((await stage.server.dump()).recentDeaths.slice(-3)).toMatchObject([crash, crash, crash]);
 });
 

@@ -270,16 +270,20 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
-  /** The app has no class for this instance. Its service is given up; the process and its other services go on. */
-  cannotCreate(processId: number, instanceId: number, message: string): void {
+  /**
+   * The app has no class for this instance. Its service is given up; the process and its other services go on.
+   * Returns false if the instance had been destroyed already.
+   */
+  cannotCreate(processId: number, instanceId: number, message: string): boolean {
+    const instance = this.#parts.services.findInstance(instanceId);
+    if (instance?.process.id !== processId) return false;
     this.#stepAndAdvance(({ services, starts }) => {
-      const instance = services.findInstance(instanceId);
-      if (instance?.process.id !== processId) return;
       const cause = { reason: 'launch-failure', death: { reason: 'launch-failure', message } } as const;
       instance.service.lastDeath = cause.death;
       starts.dropAll(instance.service, cause);
       services.giveUp(instance.service, cause);
     });
+    return true;
   }
 
   /** The process is gone, or never came to be. */

@@ -78,13 +78,7 @@ export class Memory {
   }
 
   #evict(processes: readonly ProcessRecord[], excess: number, budgetBytes: number): void {
-    const victims: ProcessRecord[] = [];
-    let freed = 0;
-    for (const process of this.#inKillOrder(processes)) {
-      if (freed >= excess) break;
-      victims.push(process);
-      freed += process.residentBytes;
-    }
+    const victims = takeUntil(excess, this.#inKillOrder(processes));
     const message = `App processes were ${excess} bytes over the memory budget of ${budgetBytes}`;
     this.#processes.kill(victims, { reason: 'memory', message });
   }
@@ -95,11 +89,23 @@ export class Memory {
       const bytes = this.#expectedBytes(service, eviction, budgetBytes);
       const host = this.#processes.find(service.spec);
       const extra = Math.max(0, bytes - (host ? claimedBytes(host) : 0));
+      if (extra > Math.max(0, room)) room += this.#clearEmptyProcesses(extra - room, host);
       if (extra > Math.max(0, room)) continue;
       room -= extra;
       const process = this.#services.bringUp(service);
       process.reservedBytes = Math.max(process.reservedBytes, bytes);
     }
+  }
+
+  /** A process that is only kept for reuse gives way to a service, if that is enough. Returns the bytes freed. */
+  #clearEmptyProcesses(wantedBytes: number, host: ProcessRecord | undefined): number {
+    const ranked = this.#inKillOrder(this.#processes.allAlive());
+    const empty = ranked.filter((process) => process.empty && process !== host);
+    const victims = takeUntil(wantedBytes, empty);
+    const freed = total(victims, (process) => process.residentBytes);
+    if (freed < wantedBytes) return 0;
+    this.#processes.kill(victims, { reason: 'memory', message: 'It was empty, and a service needed the room' });
+    return freed;
   }
 
   /**
@@ -116,6 +122,18 @@ export class Memory {
       canNeverFit && memoryKills === 1 ? 0 : this.#runtime.limits.restart.resetAfterMs * 2 ** (memoryKills - 1);
     return this.#runtime.now() - at >= patienceMs ? smallestBytes : lastBytes;
   }
+}
+
+/** The first processes, as many as it takes to free that much. */
+function takeUntil(bytes: number, processes: readonly ProcessRecord[]): ProcessRecord[] {
+  const taken: ProcessRecord[] = [];
+  let freed = 0;
+  for (const process of processes) {
+    if (freed >= bytes) break;
+    taken.push(process);
+    freed += process.residentBytes;
+  }
+  return taken;
 }
 
 function claimedBytes(process: ProcessRecord): number {

@@ -7,6 +7,8 @@ const MAX_FRAMES = 50;
 const MAX_NAME_LENGTH = 512;
 /** The inspector sends every frame with its scopes, about 2 KB each, and a stack can be 10,000 deep. */
 const MAX_MESSAGE_BYTES = 32 * 2 ** 20;
+/** Receivers that tell a reader nothing. */
+const NAMELESS: ReadonlySet<string> = new Set(['global', 'Object', 'Function']);
 
 interface InspectorEvent {
   method?: string;
@@ -78,10 +80,12 @@ async function pauseAndRead(url: string, inspector: InspectorWatch, signal: Abor
 }
 
 function formatFrames(frames: Debugger.CallFrame[], scripts: Map<string, string>): string | null {
-  const lines = frames.slice(0, MAX_FRAMES).map(({ functionName, location }) => {
+  const lines = frames.slice(0, MAX_FRAMES).map(({ functionName, location, this: receiver }) => {
+    const owner = receiver.className === undefined || NAMELESS.has(receiver.className) ? '' : `${receiver.className}.`;
+    const name = `${owner}${functionName || '<anonymous>'}`.slice(0, MAX_NAME_LENGTH);
     const file = scripts.get(location.scriptId) || '<anonymous>';
     const place = `${file}:${location.lineNumber + 1}:${(location.columnNumber ?? 0) + 1}`;
-    return functionName ? `    at ${functionName.slice(0, MAX_NAME_LENGTH)} (${place})` : `    at ${place}`;
+    return functionName || owner ? `    at ${name} (${place})` : `    at ${place}`;
   });
   if (frames.length > MAX_FRAMES) lines.push(`    ... ${frames.length - MAX_FRAMES} more`);
   return lines.join('\n') || null;

@@ -62,8 +62,11 @@ export async function handleAnr(
     const { isBlocked, stack } = await diagnose(core, process, ping(process));
     // What it awaits may be a process that stands at a breakpoint.
     if (!isBlocked && core.processes.all().some(({ child }) => isBeingDebugged(child, limitMs))) return null;
-    const state = isBlocked ? 'The event loop is blocked.' : 'The event loop turns, so it awaits something.';
-    return { component, message: `${component}: ${what}. ${state}`, stack };
+    // The callback that is late may only be queued behind another component's code.
+    const culprit = componentIn(stack, core, process) ?? component;
+    const blocked = `The event loop is blocked${culprit === component ? '' : ` by ${culprit}`}.`;
+    const state = isBlocked ? blocked : 'The event loop turns, so it awaits something.';
+    return { component: culprit, message: `${component}: ${what}. ${state}`, stack };
   });
   if (isSpared) core.lifecycle.spare(process.id);
   return isSpared;
@@ -107,7 +110,7 @@ function judge(
   return verdict;
 }
 
-/** With no callback to blame, a component is named only if the process has no other. */
+/** With no callback to blame, a component is named if it is on the stack, or the process has no other. */
 async function reportBlockedLoop(
   core: Core,
   process: AppProcess,
@@ -117,9 +120,20 @@ async function reportBlockedLoop(
   const stack = await stackWhileUnanswered(process, answered);
   const record = core.lifecycle.snapshot().processes.find(({ processId }) => processId === process.id);
   const { services = [], holds = [] } = record ?? {};
-  const component = services.length === 1 && holds.length === 0 ? (services[0] ?? null) : null;
+  const only = services.length === 1 && holds.length === 0 ? services[0] : undefined;
+  const component = componentIn(stack, core, process) ?? only ?? null;
   const hosting = services.length > 0 ? ` It hosts ${services.join(', ')}.` : '';
   return { component, message: `The event loop was blocked for over ${limitMs} ms.${hosting}`, stack };
+}
+
+/** The outermost component that has a method on the stack. */
+function componentIn(stack: string | null, { packages }: Core, { info }: AppProcess): string | undefined {
+  const names = (['service', 'activity', 'receiver'] as const)
+    .flatMap((kind) => packages.components(kind, info.packageName))
+    .filter(({ processName }) => processName === info.name)
+    .map(({ name }) => name.flattenToString());
+  const classes = [...(stack ?? '').matchAll(/^ +at ([^\s./:]+)\./gm)].map(([, name]) => name).reverse();
+  return classes.flatMap((className) => names.filter((name) => name.endsWith(`.${className}`)))[0];
 }
 
 async function diagnose(core: Core, process: AppProcess, answered: Promise<unknown>): Promise<Diagnosis> {

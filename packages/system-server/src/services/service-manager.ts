@@ -116,7 +116,9 @@ export class ServiceManagerService implements SystemService {
   }
 
   cannotCreate(process: AppProcess, instanceId: number, message: string): void {
-    this.#core.lifecycle.cannotCreate(process.id, instanceId, message);
+    const { lifecycle, log } = this.#core;
+    // One that was stopped meanwhile is not given up, and its starts would vanish without a word.
+    if (!lifecycle.cannotCreate(process.id, instanceId, message)) log.error('Services', message);
   }
 
   start(party: Requester, intent: Intent): StartResult | Promise<StartResult> {

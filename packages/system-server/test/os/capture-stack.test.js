@@ -37,7 +37,7 @@ function expectStack(app, pattern) {
 test('a synchronous loop gives its stack, again and again, and the capture leaves no trace', async () => {
   const app = await ready(SPIN);
   for (let round = 0; round < 3; round++) {
-    await expectStack(app, /^ {4}at spin \(file:\S+app\.cjs:1:\d+\)\n {4}at onCreate \(\S+:2:\d+\)/);
+    await expectStack(app, /^ {4}at spin \(file:\S+app\.cjs:1:\d+\)\n {4}at Immediate\.onCreate \(\S+:2:\d+\)/);
     expect(isBeingDebugged(app)).toBe(false);
   }
   app.kill();
