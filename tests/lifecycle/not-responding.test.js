@@ -94,6 +94,15 @@ describe('M10, M11: an ANR', () => {
     expect(await service.pid()).not.toBe(pid);
   });
 
+  test('ends the deadlock of two services that await binds to each other in onCreate', async () => {
+    const source = `
+      export class Hen extends Service { async onCreate() { await this.bind(new Intent(this, Egg), IRpc); } }
+      export class Egg extends Service { async onCreate() { await this.bind(new Intent(this, Hen), IRpc); } }`;
+    const apps = [{ package: PACKAGE, services: ['Hen', 'Egg'], source }];
+    const { context } = await setUp({ apps, restart: { crashLimit: 1 } });
+    await expect(context.bind(intent('Hen'), IRpc)).rejects.toThrow(/not responding.*onCreate took over/);
+  });
+
   test('in an activity names the one that blocks, not one that is queued behind it', async () => {
     const { system, context } = await setUp();
     await context.startActivity(intent('Screen'));
@@ -123,6 +132,24 @@ test('pitfall 5: a process at a breakpoint is spared, and so is a callback that 
   session.close();
   expect((await system.trace.take(2)).sort()).toEqual(['resumed', 'started']);
   expect([...eventsOf('anr'), ...eventsOf('process-died')]).toEqual([]);
+});
+
+test('pitfall 5: an entry that waits for a debugger is not held to the time to attach', async () => {
+  const source = `
+    import inspector from 'node:inspector';
+    inspector.open(0, '127.0.0.1');
+    trace(inspector.url());
+    inspector.waitForDebugger();
+    export class Main extends Service { onCreate() { trace('created'); } }`;
+  const { system, context } = await setUp({ apps: [{ package: PACKAGE, services: ['Main'], source }], attachMs: 2500 });
+  await context.startService(intent('Main'));
+  const url = await system.trace.next();
+  await sleep(3500);
+  const session = new WebSocket(url);
+  onTestFinished(() => session.terminate());
+  await once(session, 'open');
+  session.send(JSON.stringify({ id: 1, method: 'Runtime.runIfWaitingForDebugger' }));
+  expect(await system.trace.next()).toBe('created');
 });
 
 test('a daemon that was itself blocked does not blame the app that waited for it', async () => {

@@ -111,6 +111,17 @@ describe('the budget', () => {
     }
   });
 
+  test('an empty process gives way to a waiting service, but only if that makes enough room', () => {
+    sim.bind(1, AUTO, { to: A });
+    sim.bind(2, AUTO, { to: B });
+    sim.start('x');
+    expect(sample(300, { A: 210, B: 50, S: 100 })).toEqual(['S memory']);
+    sim.unbind(2);
+    expect(sample(300, { A: 210 })).toEqual([]);
+    expect(sample(300, { A: 200 })).toEqual(['B memory']);
+    expect([sim.dump().state, sim.dump(A).state]).toEqual(['running', 'running']);
+  });
+
   test('room is not promised twice, and services of one process need it once', () => {
     const neighbour = beside(B, 'N');
     for (const spec of [A, B, neighbour]) sim.start('x', spec);
