@@ -1,14 +1,15 @@
-// Builds dist/: the three packages bundled with shared chunks, and their type declarations.
+// Builds dist/: the three packages bundled with shared chunks, their declarations, the JSON Schemas and the template.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'rolldown';
+import { trimDeclarations } from './trim-declarations.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
-const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const { dependencies, exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const entryPoints = {
   index: 'packages/client-sdk/src/index.ts',
@@ -22,6 +23,8 @@ const entryPoints = {
 // Left to itself, the bundler makes a file for each set of entry points, and every app process would load them all.
 const SDK_CHUNK = { name: 'sdk', test: /client-sdk\/src\/(?!host\/|threads\/(main|thread-module)|\w+\.ts$)/ };
 
+const isDependency = (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`));
+
 // Rolldown, since esbuild renames a class that refers to itself, and users see those names in errors and stacks.
 function bundle() {
   return build({
@@ -29,7 +32,7 @@ function bundle() {
     input: entryPoints,
     platform: 'node',
     transform: { target: 'node20.19' },
-    external: (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
+    external: isDependency,
     // Shared chunks give the app host and the app's own code one copy of the SDK.
     output: { dir: dist, format: 'esm', sourcemap: true, codeSplitting: { groups: [SDK_CHUNK] } },
   });
@@ -42,18 +45,31 @@ function emitDeclarations() {
     stdio: 'inherit',
   });
 
-  // The workspace packages are not published, so their names become relative paths.
   const types = join(dist, 'types');
-  for (const name of readdirSync(types, { recursive: true }).filter((file) => file.endsWith('.d.ts'))) {
-    const file = join(types, name);
-    const text = readFileSync(file, 'utf8').replace(
-      /(?<=['"])@nodebinder\/([\w-]+)(?:\/(\w+))?(?=['"])/g,
-      (_, workspace, entry = 'index') => relative(dirname(file), join(types, workspace, 'src', `${entry}.js`)),
-    );
-    writeFileSync(file, text);
+  const entries = Object.values(exports).flatMap((entry) => (entry.types ? join(root, entry.types) : []));
+  const trimmed = trimDeclarations(types, entries);
+  rmSync(types, { recursive: true });
+  for (const [file, text] of trimmed) {
+    mkdirSync(dirname(file), { recursive: true });
+    // TypeScript loads Node's types only when something asks for them.
+    writeFileSync(file, entries.includes(file) ? `/// <reference types="node" />\n${text}` : text);
+  }
+}
+
+/** The schemas are TypeScript, which Node 20 cannot load, so they are bundled first. */
+async function emitJsonSchemas() {
+  const file = join(dist, 'json-schemas.js');
+  const input = 'packages/system-server/src/config/json-schemas.ts';
+  await build({ cwd: root, input, platform: 'node', external: isDependency, output: { file } });
+  const { JSON_SCHEMAS } = await import(pathToFileURL(file));
+  rmSync(file);
+  for (const [name, schema] of Object.entries(JSON_SCHEMAS)) {
+    writeFileSync(join(dist, name), `${JSON.stringify(schema, null, 2)}\n`);
   }
 }
 
 rmSync(dist, { recursive: true, force: true });
 await bundle();
 emitDeclarations();
+await emitJsonSchemas();
+cpSync(join(root, 'packages/system-server/template'), join(dist, 'template'), { recursive: true });

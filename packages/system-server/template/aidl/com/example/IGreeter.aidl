@@ -1,0 +1,6 @@
+package com.example;
+
+interface IGreeter {
+    /** Throws IllegalArgumentException if the name is empty. */
+    String greet(String name);
+}
