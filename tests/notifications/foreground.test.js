@@ -1,4 +1,4 @@
-import { Context, IllegalStateException, Notification, SecurityException, Service } from 'nodebinder';
+import { Context, IllegalStateException, Notification, PendingIntent, SecurityException, Service } from 'nodebinder';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { IRpc, intentFor, openSystem, RecordingConnection, rpc, startSystem } from '../support/system.js';
 import { FOREGROUND_SERVICE, managerOf, showing, shown, titled } from './support.js';
@@ -223,6 +223,11 @@ describe('the promise of startForegroundService', () => {
       message: expect.stringMatching(/^ForegroundServiceDidNotStartInTimeException: .*Player .*before it was stopped/),
     });
     expect(await system.trace.take(3)).toEqual(TRACE(action));
+  });
+
+  test('F10: a PendingIntent for a foreground service makes the same promise', async () => {
+    await (await PendingIntent.getForegroundService(context, 0, player('quit'))).send();
+    expect((await crashOf(system)).message).toMatch(/^ForegroundServiceDidNotStartInTimeException/);
   });
 
   test('T18, F9, F10: past the deadline a service is stopped and crashed; one that is bound gets an ANR', async () => {
