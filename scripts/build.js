@@ -1,6 +1,6 @@
 // Builds dist/: the three packages bundled with shared chunks, their declarations, the JSON Schemas and the template.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -70,6 +70,7 @@ async function emitJsonSchemas() {
 
 rmSync(dist, { recursive: true, force: true });
 await bundle();
+chmodSync(join(dist, 'cli.js'), 0o755);
 emitDeclarations();
 await emitJsonSchemas();
 cpSync(join(root, 'packages/system-server/template'), join(dist, 'template'), { recursive: true });
