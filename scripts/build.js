@@ -13,6 +13,7 @@ const { dependencies, exports } = JSON.parse(readFileSync(join(root, 'package.js
 
 const entryPoints = {
   index: 'packages/client-sdk/src/index.ts',
+  view: 'packages/client-sdk/src/view.ts',
   host: 'packages/client-sdk/src/host/main.ts',
   thread: 'packages/client-sdk/src/threads/main.ts',
   server: 'packages/system-server/src/index.ts',
@@ -21,7 +22,7 @@ const entryPoints = {
 };
 
 // Left to itself, the bundler makes a file for each set of entry points, and every app process would load them all.
-const SDK_CHUNK = { name: 'sdk', test: /client-sdk\/src\/(?!host\/|threads\/(main|thread-module)|\w+\.ts$)/ };
+const SDK_CHUNK = { name: 'sdk', test: /client-sdk\/src\/(?!host\/|view\/|threads\/(main|thread-module)|\w+\.ts$)/ };
 
 const isDependency = (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`));
 

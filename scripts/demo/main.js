@@ -1,62 +1,87 @@
-// Runs the two demo apps and tells what happens. Every indented line is an event of the running system.
-import { Intent } from 'nodebinder';
+// Presses the buttons of the two demo apps and tells what happens. Every indented line is an event of the system.
 import { startSystemServer } from 'nodebinder/server';
 import { Narrator } from './narrator.js';
 
-const SERVICES = 'com.example.androidservices';
-const REMOTE = 'com.example.remoteapplication';
-
 const apps = ['android-services', 'remote-application'].map((name) => new URL(`../../apps/${name}`, import.meta.url));
 const server = await startSystemServer({ apps, log: { level: 'fatal' } });
+const { activities, notifications, screen } = server;
 const narrator = new Narrator(server);
 
-async function tellStory() {
-  const context = await server.connect({ as: SERVICES });
-  const open = (intent) => () => context.startActivity(intent);
-  const activity = (packageName, name) => new Intent().setClassName(packageName, name);
-  const back = () => server.activities.back();
-  console.log(`system_server is pid ${process.pid}.`);
+/** Waits, as a person would, until the button can be pressed. */
+async function press(label) {
+  await narrator.until(`the button "${label}"`, () => screen.read()?.views.some((v) => v.label === label && v.enabled));
+  await screen.press(label);
+}
 
-  await narrator.step(
-    'A started service greets, and stops itself when its activity is left',
-    open(activity(SERVICES, '.StartedServiceActivity').putExtra('greeting', 'evening')),
-    /Good evening/,
-    /onStartCommand/,
-  );
-  await narrator.step(null, back, /StartedService.onDestroy/);
+async function startAndBindLocally() {
+  narrator.chapter('A started service greets, and stops itself when its screen is left');
+  await activities.launch('com.example.androidservices');
+  await press('Started Service');
+  await screen.choose('Greeting', 'Evening');
+  await press('Start the service');
+  await narrator.expect(/Good evening/);
+  await activities.back();
+  await narrator.expect(/StartedService.onDestroy/);
 
-  await narrator.step(
-    'A local bound service is called as a plain object',
-    open(activity(SERVICES, '.LocalBoundServiceActivity').putExtra('a', 2).putExtra('b', 3)),
-    /2 \+ 3 = 5/,
-  );
-  await narrator.step(null, back, /LocalBoundService.onDestroy/);
+  narrator.chapter('A local bound service is called as a plain object');
+  await press('Local Bound Service');
+  await screen.type('First number', '2');
+  await screen.type('Second number', '3');
+  await press('Add');
+  await activities.back();
+  await narrator.expect(/2 \+ 3 = 5/, /LocalBoundService.onDestroy/);
+}
 
-  await narrator.step(
-    'Another app is refused twice, calls an AIDL service, and binds a Messenger',
-    open(activity(REMOTE, '.MainActivity')),
-    /action alone: IllegalArgumentException/,
-    /private service: SecurityException/,
-    /9592 primes/,
-    /action and package: true/,
-    /reply: Hello/,
-  );
+async function workInTheBackground() {
+  narrator.chapter('An IntentService copies a file and shows its progress');
+  await press('Notification');
+  await press('Copy the file');
+  await narrator.expect(/Copying/, /Copy finished/, /NotificationService.onDestroy/);
+
+  narrator.chapter('A tap on the notification opens an activity, which schedules a job');
+  await notifications.tap(notifications.list()[0].key);
+  await press('Schedule its deletion');
+  await narrator.expect(/The copy is deleted/, /CleanupJob.onDestroy/);
+  await activities.back();
+
+  narrator.chapter('A foreground service shows a notification for as long as it runs');
+  await screen.choose('Foreground service', 'On');
+  await narrator.expect(/Running in pid/, /ForegroundService.onStartCommand/);
+  await screen.choose('Foreground service', 'Off');
+  await narrator.expect(/notification removed/, /ForegroundService.onDestroy/);
+}
+
+async function bindAcrossApps() {
+  narrator.chapter('Another app is refused twice, then binds by action and package');
+  await activities.launch('com.example.remoteapplication');
+  await press('Bind by action alone');
+  await press('Bind to a private service');
+  await press('Bind');
+  await press('Send a message');
+  await narrator.expect(/IllegalArgumentException/, /SecurityException/, /Hello, Remote Application/);
+
+  narrator.chapter('It calls an AIDL service, which calls back');
+  await press('Count primes through AIDL');
+  await narrator.expect(/Counting/, /9592 primes/, /PrimeService.onDestroy/);
 
   const { services } = await server.dump();
   const { pid } = services.find(({ component }) => component.endsWith('.RemoteBoundService'));
-  await narrator.step(
-    `kill -9 ${pid}: the client is told, and reconnected`,
-    () => process.kill(pid, 'SIGKILL'),
-    /onServiceDisconnected/,
-    /onServiceConnected/,
-    /reply: Hello/,
-  );
+  narrator.chapter(`kill -9 ${pid}: the client is told, and reconnected`);
+  process.kill(pid, 'SIGKILL');
+  await narrator.expect(/Disconnected/, /Connected/);
+  await press('Send a message');
+  await narrator.expect(/Hello, Remote Application/);
 
-  await narrator.step('The last client unbinds', back, /onUnbind/, /RemoteBoundService.onDestroy/);
+  narrator.chapter('The last client unbinds');
+  await press('Unbind');
+  await narrator.expect(/onUnbind/, /RemoteBoundService.onDestroy/);
 }
 
 try {
-  await tellStory();
+  console.log(`system_server is pid ${process.pid}.`);
+  await startAndBindLocally();
+  await workInTheBackground();
+  await bindAcrossApps();
 } catch (error) {
   console.error(`\n${error.message}`);
   process.exitCode = 1;

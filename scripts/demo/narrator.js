@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
 
-const STEP_TIMEOUT_MS = 30_000;
+const PATIENCE_MS = 30_000;
 
 const classOf = (component) => component.slice(component.lastIndexOf('.') + 1);
+const firstSentence = (text) => text.replace(/(?<=\.) .*/, '');
 const shortName = (processName) => processName.replace('com.example.', '');
 
 /** What each event says, and in which process it happened. Other events say nothing. */
@@ -18,6 +19,9 @@ const LINES = {
     `${classOf(component)}.${callback}(${startId ? `startId ${startId}` : ''})`,
   ],
   'restart-scheduled': ({ component, delayMs }) => [process.pid, `restarting ${classOf(component)} in ${delayMs} ms`],
+  'job-started': ({ job }) => [process.pid, `job ${job.id} is due`],
+  'notification-posted': ({ notification }) => [process.pid, `notification: ${describeNotification(notification)}`],
+  'notification-removed': ({ reason }) => [process.pid, `notification removed: ${reason}`],
   toast: ({ client, text }) => [client.pid, `toast: ${text}`],
   log: ({ record }) => record.process !== 'system_server' && [record.pid, `${record.tag}: ${record.msg}`],
 };
@@ -26,6 +30,8 @@ const LINES = {
 export class Narrator {
   #server;
   #lines = [];
+  /** What each text view said last, by its id. */
+  #texts = new Map();
   #listener = (event) => this.#tell(event);
 
   constructor(server) {
@@ -33,16 +39,21 @@ export class Narrator {
     server.on('event', this.#listener);
   }
 
-  /** Runs `act`, and rejects unless each of `expected` then matches a line. */
-  async step(title, act, ...expected) {
-    if (title) console.log(`\n${style('bold', title)}`);
+  chapter(title) {
+    console.log(`\n${style('bold', title)}`);
     this.#lines = [];
-    const missing = () => expected.filter((pattern) => !this.#lines.some((line) => pattern.test(line)));
-    await act();
-    const signal = AbortSignal.timeout(STEP_TIMEOUT_MS);
-    while (missing().length > 0) {
+  }
+
+  /** Rejects unless each pattern comes to match a line of this chapter. */
+  async expect(...patterns) {
+    for (const pattern of patterns) await this.until(pattern, () => this.#lines.some((line) => pattern.test(line)));
+  }
+
+  async until(what, holds) {
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    while (!holds()) {
       await once(this.#server, 'event', { signal }).catch(() => {
-        throw new Error(`The demo never saw ${missing().join(' or ')}.`);
+        throw new Error(`The demo never saw ${what}.`);
       });
     }
   }
@@ -52,11 +63,28 @@ export class Narrator {
   }
 
   #tell(event) {
+    if (event.type === 'screen-changed') this.#tellChangedTexts(event.screen?.views ?? []);
     const [pid, line] = LINES[event.type]?.(event) || [];
-    if (line === undefined) return;
+    if (line !== undefined) this.#print(pid, line);
+  }
+
+  #tellChangedTexts(views) {
+    for (const { id, text } of views.filter(({ type }) => type === 'text')) {
+      const before = this.#texts.get(id) ?? text;
+      this.#texts.set(id, text);
+      if (text !== before) this.#print(this.#server.activities.top().pid, `screen: ${firstSentence(text)}`);
+    }
+  }
+
+  #print(pid, line) {
     this.#lines.push(line);
     console.log(`  ${style('dim', `pid ${String(pid).padEnd(7)}`)} ${line}`);
   }
+}
+
+function describeNotification({ title, text, progress, inbox }) {
+  const percent = progress && `${Math.round((100 * progress.value) / progress.max)}%`;
+  return [title, text, percent, ...(inbox?.lines ?? []), inbox?.summary].filter(Boolean).join(', ');
 }
 
 function style(format, text) {

@@ -1,5 +1,11 @@
+export { ForegroundService } from './foreground/foreground-service.ts';
 export { LocalBoundService } from './local/local-bound-service.ts';
 export { LocalBoundServiceActivity } from './local/local-bound-service-activity.ts';
+export { MainActivity } from './main-activity.ts';
+export { CleanupJob } from './notification/cleanup-job.ts';
+export { CopyActivity } from './notification/copy-activity.ts';
+export { NotificationActivity } from './notification/notification-activity.ts';
+export { NotificationService } from './notification/notification-service.ts';
 export { PrimeService } from './primes/prime-service.ts';
 export { RemoteBoundService } from './remote/remote-bound-service.ts';
 export { RemoteBoundServiceActivity } from './remote/remote-bound-service-activity.ts';

@@ -7,6 +7,7 @@ export type { Death, DeathReason, Rank, RestartPolicy } from './lifecycle/index.
 export type { LogLevel, LogRecord } from './logging/index.ts';
 export type { NotificationInfo } from './notifications/notification-info.ts';
 export type { AppDump } from './packages/installer.ts';
+export type { Screen, ScreenControl, ViewInfo } from './screen/screen-control.ts';
 export type { Dump, ProcessDump, ServiceDump } from './server/dump.ts';
 export type { ClientInfo, EventType, ProcessInfo, SystemEvent } from './server/events.ts';
 export type { ServerOptions } from './server/options.ts';

@@ -3,10 +3,10 @@ import { type Intent, Service, Toast } from 'nodebinder';
 export const EXTRA_MESSAGE = 'message';
 export const MESSAGE_STOP = 'stop';
 
-const GREETINGS = new Map([
-  ['morning', 'Good morning!'],
-  ['afternoon', 'Good afternoon!'],
-  ['evening', 'Good evening!'],
+export const GREETINGS = new Map([
+  ['Morning', 'Good morning!'],
+  ['Afternoon', 'Good afternoon!'],
+  ['Evening', 'Good evening!'],
 ]);
 
 /** Runs from its first start until it is told to stop, whatever becomes of those who started it. */

@@ -23,7 +23,12 @@ export class ActivityHost {
     const hosted: Hosted = { lane: new Lane(this.#app), activity: null };
     this.#hosted.set(id, hosted);
     hosted.lane.run(async () => {
-      hosted.activity = instantiate(this.#app, 'activity', Activity, { component, instanceId: id, intent });
+      hosted.activity = instantiate(this.#app, 'activity', Activity, {
+        component,
+        instanceId: id,
+        intent,
+        lane: hosted.lane,
+      });
       if (hosted.activity === null) this.#hosted.delete(id);
     });
   }

@@ -5,6 +5,10 @@ import type { AppInfo } from '../system/session-protocol.ts';
 const SDK_NAME = 'nodebinder';
 /** The build puts every entry point and chunk in one folder. */
 const SDK_URL = new URL('./index.js', import.meta.url).href;
+const ENTRY_POINTS: ReadonlyMap<string, string> = new Map([
+  [SDK_NAME, SDK_URL],
+  [`${SDK_NAME}/view`, new URL('./view.js', import.meta.url).href],
+]);
 
 interface Resolved {
   readonly url: string;
@@ -29,19 +33,23 @@ export function shareSdkWith({ entry, source }: Pick<AppInfo, 'entry' | 'source'
 
   const internals = Module as unknown as ModuleInternals;
   const resolveFilename = internals._resolveFilename;
-  internals._resolveFilename = (request, ...rest) =>
-    request === SDK_NAME ? sdkFile : resolveFilename.call(Module, request, ...rest);
+  internals._resolveFilename = (request, ...rest) => {
+    const url = ENTRY_POINTS.get(request);
+    return url ? fileURLToPath(url) : resolveFilename.call(Module, request, ...rest);
+  };
   if (internals.registerHooks) {
     internals.registerHooks({ resolve });
     return;
   }
-  const redirect = JSON.stringify({ url: SDK_URL, shortCircuit: true });
-  const hook = `export const resolve = (name, context, next) => name === '${SDK_NAME}' ? ${redirect} : next(name, context);`;
+  const hook = `const urls = new Map(${JSON.stringify([...ENTRY_POINTS])});
+    export const resolve = (name, context, next) =>
+      urls.has(name) ? { url: urls.get(name), shortCircuit: true } : next(name, context);`;
   Module.register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }
 
 function resolve(name: string, context: object, next: (name: string, context: object) => Resolved): Resolved {
-  return name === SDK_NAME ? { url: SDK_URL, shortCircuit: true } : next(name, context);
+  const url = ENTRY_POINTS.get(name);
+  return url ? { url, shortCircuit: true } : next(name, context);
 }
 
 function findSdk(from: string): string | null {

@@ -123,10 +123,19 @@ export class ActivityManagerService implements SystemService {
     return this.#driver.dump();
   }
 
+  runsIn(process: AppProcess, id: number): boolean {
+    return this.#find(process, id) !== null;
+  }
+
+  /** Resolves when no callback is running or due. */
+  whenAtRest(): Promise<void> {
+    return raceOptions(this.#driver.update(), { timeout: LONGEST_WAIT_MS }).catch(() => {});
+  }
+
   async #press<T>(change: () => T): Promise<T> {
     this.#core.checkOpen();
     const result = change();
-    await raceOptions(this.#driver.update(), { timeout: LONGEST_WAIT_MS }).catch(() => {});
+    await this.whenAtRest();
     return result;
   }
 

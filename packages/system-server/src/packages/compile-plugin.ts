@@ -34,6 +34,7 @@ export function inPlacePlugin(sdkUrl: string, inputs: CompileInputs): Plugin {
       external: true,
     });
     if (specifier === 'nodebinder') return external(sdkUrl);
+    if (specifier === 'nodebinder/view') return external(new URL('./view.js', sdkUrl).href);
 
     const isPackage = !/^[./#]/.test(specifier);
     if (isPackage) inputs.addPackage(specifier, resolveDir);

@@ -22,6 +22,7 @@ import { appManagerFor } from '../processes/app-manager.ts';
 import type { AppProcess } from '../processes/app-process.ts';
 import { AppProcesses } from '../processes/app-processes.ts';
 import { MemoryWatch } from '../processes/memory-watch.ts';
+import { ScreenService } from '../screen/screen-service.ts';
 import { ServiceManagerService } from '../services/service-manager.ts';
 import type { AppRecords, Store } from '../store/index.ts';
 import { ThreadService } from '../threads/thread-service.ts';
@@ -47,6 +48,7 @@ export class Daemon implements Core {
   readonly services = new ServiceManagerService(this);
   readonly memory = new MemoryWatch(this);
   readonly activities = new ActivityManagerService(this);
+  readonly screen = new ScreenService(this, this.activities);
   readonly broadcasts = new BroadcastService(this);
   readonly store: Store;
   readonly appRecords: AppRecords;
@@ -95,6 +97,7 @@ export class Daemon implements Core {
       this.memory,
       this.services,
       this.activities,
+      this.screen,
       this.broadcasts,
       this.pendingIntents,
       new ThreadService(this),
@@ -136,6 +139,7 @@ export class Daemon implements Core {
     const event = { type, time: Date.now(), ...data } as unknown as SystemEvent;
     logEvent(this.log, event);
     this.onEvent(event);
+    if (type === 'activities-changed') this.screen.onActivitiesChanged();
   };
 
   checkOpen(): void {

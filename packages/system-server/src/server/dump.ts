@@ -84,6 +84,7 @@ export async function takeDump(daemon: Daemon): Promise<Dump> {
       ...snapshot.tables,
       ...parties.counts(),
       ...daemon.foreground.counts(),
+      ...daemon.screen.counts(),
       ...daemon.pendingIntents.counts(),
       ...daemon.broadcasts.counts(),
     },

@@ -5,6 +5,7 @@ import type { JobIdentity, JobOutcome } from '../jobs/job-control.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { LogRecord } from '../logging/index.ts';
 import type { NotificationInfo, RemovalReason } from '../notifications/notification-info.ts';
+import type { Screen } from '../screen/screen-control.ts';
 import type { ToastInfo } from '../toasts/toast-service.ts';
 
 export interface ProcessInfo {
@@ -64,6 +65,8 @@ export interface EventData {
   'activities-changed': { activities: ActivityDump[] };
   /** It has left the back stack without finishing, because its process died while it was not stopped. */
   'activity-lost': { activityId: number; component: string; death: Death };
+  /** What `server.screen.read()` gives has changed. */
+  'screen-changed': { screen: Screen | null };
   broadcast: { client: ClientInfo; intent: string; ordered: boolean; receivers: number };
   /** One receiver did not get a broadcast, or did not finish it. The others are not affected. */
   'broadcast-dropped': { receiver: string; intent: string; why: string };

@@ -16,6 +16,7 @@ import type { LogRecord } from '../logging/index.ts';
 import { controlNotifications, type NotificationControl } from '../notifications/notification-control.ts';
 import { type AppDump, describeApp } from '../packages/installer.ts';
 import { controlRememberedApps, type RememberedAppControl } from '../packages/remembered-apps.ts';
+import type { ScreenControl } from '../screen/screen-control.ts';
 import type { Daemon } from './daemon.ts';
 import { type Dump, takeDump } from './dump.ts';
 import type { EventType, ProcessInfo, SystemEvent } from './events.ts';
@@ -31,6 +32,7 @@ export async function startSystemServer(options: ServerOptions = {}): Promise<Sy
 }
 
 export class SystemServer extends EventEmitter<ServerEvents> {
+  readonly screen: ScreenControl;
   readonly jobs: JobControl;
   readonly notifications: NotificationControl;
   /** The back stack, and the buttons that a person would press. */
@@ -48,6 +50,7 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     this.setMaxListeners(0);
     this.#daemon = daemon;
     this.activities = daemon.activities.control;
+    this.screen = daemon.screen.control;
     this.jobs = daemon.jobs.control;
     this.notifications = controlNotifications(daemon);
     this.failedStarts = daemon.durable.control;
