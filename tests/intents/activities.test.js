@@ -1,7 +1,9 @@
 import {
   ActivityNotFoundException,
   ComponentName,
+  Context,
   Intent,
+  Notification,
   PendingIntent,
   SecurityException,
   TaskStackBuilder,
@@ -40,6 +42,7 @@ const launcher = [{ actions: [Intent.ACTION_MAIN], categories: [Intent.CATEGORY_
 
 const mail = {
   package: 'com.test.mail',
+  usesPermissions: ['android.permission.POST_NOTIFICATIONS'],
   activities: [
     { name: '.Main', exported: true, intentFilters: launcher },
     { name: '.List', parentActivityName: '.Main' },
@@ -224,6 +227,19 @@ test("P4: a TaskStackBuilder's PendingIntent opens its activity, and Back leads 
   const visited = [];
   while (await activities.back()) visited.push(activities.top() && short(activities.top().component));
   expect([visited, stack()]).toEqual([['List', 'Main', null], ['Viewer']]);
+});
+
+test('tapping a notification opens its activity, after the poster has gone, and Back leads to the parent', async () => {
+  const poster = await system.connect(mail.package);
+  const pending = await TaskStackBuilder.create(poster).addNextIntentWithParentStack(to('Detail')).getPendingIntent(1);
+  const notification = new Notification.Builder(poster).setContentTitle('Mail').setContentIntent(pending).build();
+  await poster.getSystemService(Context.NOTIFICATION_SERVICE).notify(1, notification);
+  await poster.close();
+  globalThis.gc();
+  expect(await system.server.notifications.tap(`${mail.package}/1`)).toBe(true);
+  expect(await settle()).toBe('Detail.onCreate Detail.onStart Detail.onResume');
+  await activities.back();
+  expect(await settle()).toBe('Detail.onPause List.onCreate List.onStart List.onResume Detail.onStop Detail.onDestroy');
 });
 
 test('several activities start together or not at all', async () => {

@@ -210,6 +210,29 @@ test('the quota counts what is held; cancelling or dying frees it, and the daemo
   }, 30_000);
 });
 
+test('the quota counts bytes too, and a refused update or replacement leaves the token as it was', async () => {
+  const greedy = await system.connect(holder.package);
+  const make = (code, bytes, flags) =>
+    PendingIntent.getService(greedy, -code, target().putExtra('x', new Uint8Array(bytes)), flags);
+  const all = await Promise.all([1, 2, 3, 4].map((code) => make(code, 60_000)));
+  const small = await make(5, 0);
+  for (const flags of [FLAG_UPDATE_CURRENT, FLAG_CANCEL_CURRENT]) {
+    await expect(make(5, 60_000, flags)).rejects.toThrow('may keep 262144 bytes');
+  }
+  await make(1, 0, FLAG_UPDATE_CURRENT);
+  expect((await make(5, 60_000, FLAG_UPDATE_CURRENT)).equals(small)).toBe(true);
+  await Promise.all([...all, small].map((each) => each.cancel()));
+});
+
+test('F8: getForegroundService starts the service with the duty to call startForeground', async () => {
+  const deadlines = async () => (await system.server.dump()).tables.foregroundDeadlines;
+  const pending = await PendingIntent.getForegroundService(context, 0, target());
+  expect([await pending.isForegroundService(), await pending.isService(), await deadlines()]).toEqual([true, false, 0]);
+  await other.send(pending);
+  expect([await system.trace.next(), await deadlines()]).toEqual(['Private', 1]);
+  await system.server.forceStop(maker.package);
+});
+
 test('bad arguments, and a token that the daemon did not make, are refused', async () => {
   await expect(PendingIntent.getService({}, 0, target())).rejects.toThrow('must be a Context');
   await expect(PendingIntent.getService(context, 'x', target())).rejects.toThrow('The request code');

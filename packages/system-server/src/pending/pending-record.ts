@@ -17,24 +17,34 @@ export interface PendingSpec {
   readonly creator: Creator;
 }
 
+export interface Contents {
+  /** Empty once it is cancelled. */
+  readonly intents: readonly Intent[];
+  readonly bytes: number;
+}
+
 /** The daemon's side of a PendingIntent. It is its own token, so it lives as long as anything refers to it. */
 export class PendingRecord extends SystemBinder {
   readonly spec: PendingSpec;
-  /** Empty once it is cancelled. */
-  intents: readonly Intent[];
+  contents: Contents;
   /** A one-shot record whose send has begun. */
   isSpent = false;
   readonly #onHeld: (record: PendingRecord, held: boolean) => void;
 
-  constructor(spec: PendingSpec, intents: readonly Intent[], onHeld: (record: PendingRecord, held: boolean) => void) {
+  constructor(spec: PendingSpec, contents: Contents, onHeld: (record: PendingRecord, held: boolean) => void) {
     super('nodebinder.PendingIntent');
     this.spec = spec;
-    this.intents = intents;
+    this.contents = contents;
     this.#onHeld = onHeld;
   }
 
+  /** The one that identifies it, while it is live. */
+  get intent(): Intent {
+    return this.contents.intents.at(-1) as Intent;
+  }
+
   get isLive(): boolean {
-    return this.intents.length > 0 && !this.isSpent;
+    return this.contents.intents.length > 0 && !this.isSpent;
   }
 
   get info(): PendingIntentInfo {

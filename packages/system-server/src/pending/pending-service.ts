@@ -13,13 +13,15 @@ import type { Party, Requester } from '../parties/party.ts';
 import { checkedInterface, intentSchema, type Offer } from '../parties/requests.ts';
 import type { Core, SystemService } from '../server/core.ts';
 import { announcingRefusal } from '../services/refusals.ts';
-import { type Creator, type PendingRecord, tokenSchema } from './pending-record.ts';
+import { type Contents, type Creator, type PendingRecord, tokenSchema } from './pending-record.ts';
 import { PendingTable } from './pending-table.ts';
 
 const { FLAG_ONE_SHOT, FLAG_NO_CREATE, FLAG_CANCEL_CURRENT, FLAG_UPDATE_CURRENT, FLAG_IMMUTABLE, FLAG_MUTABLE } =
   PendingIntent;
 /** These say what to do with an existing record, or nothing, and so are no part of a record's identity. */
 const UNKEYED_FLAGS = FLAG_NO_CREATE | FLAG_CANCEL_CURRENT | FLAG_UPDATE_CURRENT | FLAG_IMMUTABLE;
+/** The bytes that one app's pending intents may hold, as a multiple of the largest transaction. */
+const QUOTA_IN_TRANSACTIONS = 4;
 
 const offerPendingIntents = checkedInterface(IPendingIntents, {
   obtain: z.tuple([z.enum(PENDING_KINDS), z.int32(), z.int32()], intentSchema),
@@ -85,24 +87,37 @@ export class PendingIntentService implements SystemService {
     const { owner, info } = party;
     const key = JSON.stringify([owner, kind, requestCode, flags & ~UNKEYED_FLAGS, intent.filterKey()]);
     const existing = this.#table.find(key);
-    if (existing?.isLive) {
-      if (flags & FLAG_CANCEL_CURRENT) {
-        this.#table.cancel(existing);
-      } else {
-        const kept = existing.intents.at(-1) as Intent;
-        if (flags & FLAG_UPDATE_CURRENT) existing.intents = intents.with(-1, kept.clone().replaceExtras(intent));
-        return existing;
+    if (existing?.isLive && (flags & FLAG_CANCEL_CURRENT) === 0) {
+      if (flags & FLAG_UPDATE_CURRENT) {
+        const updated = intents.with(-1, existing.intent.clone().replaceExtras(intent));
+        this.#table.update(existing, this.#admit(party, updated, existing));
       }
+      return existing;
     }
-    if (flags & FLAG_NO_CREATE) return null;
-    const { maxPendingIntents } = this.#core.settings;
-    if (this.#table.countHeld(owner) >= maxPendingIntents) {
+    const replaced = existing?.isLive ? existing : undefined;
+    // A request that is refused leaves the old one as it was.
+    const contents = flags & FLAG_NO_CREATE ? null : this.#admit(party, intents, replaced);
+    if (replaced !== undefined) this.#table.cancel(replaced);
+    return contents && this.#table.add({ kind, key, flags, creator: { owner, ...info } }, contents);
+  }
+
+  /** Throws unless the party's quota has room for these intents, in place of those of `replaced`. */
+  #admit({ owner, info }: Party, intents: readonly Intent[], replaced: PendingRecord | undefined): Contents {
+    const { maxPendingIntents, maxTransactionBytes } = this.#core.settings;
+    const maxBytes = QUOTA_IN_TRANSACTIONS * maxTransactionBytes;
+    const usage = this.#table.usageOf(owner);
+    const bytes = wireSize(...intents);
+    const who = info.packageName ?? 'This program';
+    if (replaced === undefined && usage.count >= maxPendingIntents) {
       throw new IllegalStateException(
-        `${info.packageName ?? 'This program'} already has ${maxPendingIntents} pending intents. ` +
+        `${who} already has ${maxPendingIntents} pending intents. ` +
           'Cancel some, reuse request codes with FLAG_UPDATE_CURRENT, or raise maxPendingIntents.',
       );
     }
-    return this.#table.add({ kind, key, flags, creator: { owner, ...info } }, intents);
+    if (usage.bytes - (replaced?.contents.bytes ?? 0) + bytes <= maxBytes) return { intents, bytes };
+    throw new IllegalStateException(
+      `${who} may keep ${maxBytes} bytes in pending intents. Cancel some, or put less in their extras.`,
+    );
   }
 
   async #send(record: PendingRecord, code: number, fillIn: Intent | null): Promise<boolean> {
@@ -112,7 +127,12 @@ export class PendingIntentService implements SystemService {
     const intent = this.#fill(record, fillIn);
     record.isSpent = (flags & FLAG_ONE_SHOT) !== 0;
     try {
-      await this.#targets[kind]({ creator: this.#actAs(creator), intent, below: record.intents.slice(0, -1), code });
+      await this.#targets[kind]({
+        creator: this.#actAs(creator),
+        intent,
+        below: record.contents.intents.slice(0, -1),
+        code,
+      });
     } catch (error) {
       if (!(error instanceof SecurityException)) {
         record.isSpent = false;
@@ -125,7 +145,7 @@ export class PendingIntentService implements SystemService {
 
   #fill(record: PendingRecord, fillIn: Intent | null): Intent {
     const { log, settings } = this.#core;
-    const intent = (record.intents.at(-1) as Intent).clone();
+    const intent = record.intent.clone();
     if (fillIn === null) return intent;
     if (record.info.immutable) {
       log.warn('PendingIntent', `${intent} ignores what its sender added, as it was created without FLAG_MUTABLE.`);

@@ -1,5 +1,4 @@
-import type { Intent } from '@nodebinder/client-sdk';
-import { PendingRecord, type PendingSpec } from './pending-record.ts';
+import { type Contents, PendingRecord, type PendingSpec } from './pending-record.ts';
 
 /**
  * Finds live records by key, without keeping them alive: parties do that by holding them, and the daemon by keeping
@@ -8,7 +7,7 @@ import { PendingRecord, type PendingSpec } from './pending-record.ts';
 export class PendingTable {
   readonly #byKey = new Map<string, WeakRef<PendingRecord>>();
   /** The uncancelled records that some party holds, by owner. These count against the quota. */
-  readonly #held = new Map<string, Set<PendingRecord>>();
+  readonly #held = new Map<string, { readonly records: Set<PendingRecord>; bytes: number }>();
   readonly #collected = new FinalizationRegistry<string>((key) => {
     if (this.find(key) === undefined) this.#byKey.delete(key);
   });
@@ -25,29 +24,40 @@ export class PendingTable {
     return [...this.#byKey.values()].flatMap((reference) => reference.deref() ?? []);
   }
 
-  countHeld(owner: string): number {
-    return this.#held.get(owner)?.size ?? 0;
+  usageOf(owner: string): { count: number; bytes: number } {
+    const held = this.#held.get(owner);
+    return { count: held?.records.size ?? 0, bytes: held?.bytes ?? 0 };
   }
 
-  add(spec: PendingSpec, intents: readonly Intent[]): PendingRecord {
-    const record = new PendingRecord(spec, intents, this.#setHeld);
+  add(spec: PendingSpec, contents: Contents): PendingRecord {
+    const record = new PendingRecord(spec, contents, this.#setHeld);
     this.#byKey.set(spec.key, new WeakRef(record));
     this.#collected.register(record, spec.key);
     return record;
   }
 
-  cancel(record: PendingRecord): void {
-    record.intents = [];
+  update(record: PendingRecord, contents: Contents): void {
+    const wasHeld = this.#held.get(record.spec.creator.owner)?.records.has(record) ?? false;
     this.#setHeld(record, false);
+    record.contents = contents;
+    this.#setHeld(record, wasHeld);
+  }
+
+  cancel(record: PendingRecord): void {
+    this.update(record, { intents: [], bytes: 0 });
     if (this.find(record.spec.key) === record) this.#byKey.delete(record.spec.key);
   }
 
   readonly #setHeld = (record: PendingRecord, held: boolean): void => {
     const { owner } = record.spec.creator;
-    const records = this.#held.get(owner) ?? new Set();
-    if (held && record.intents.length > 0) records.add(record);
-    else records.delete(record);
-    if (records.size > 0) this.#held.set(owner, records);
+    const { intents, bytes } = record.contents;
+    const usage = this.#held.get(owner) ?? { records: new Set(), bytes: 0 };
+    if (usage.records.delete(record)) usage.bytes -= bytes;
+    if (held && intents.length > 0) {
+      usage.records.add(record);
+      usage.bytes += bytes;
+    }
+    if (usage.records.size > 0) this.#held.set(owner, usage);
     else this.#held.delete(owner);
   };
 }
