@@ -1,6 +1,7 @@
 /** Support for the code that `nodebinder aidl` generates. Programs need only `ParcelableHolder` and `MethodInfo`. */
 export * as aidl from './aidl/aidl.ts';
 export { Binder, type CallingIdentityToken } from './binder/binder.ts';
+export type { CallEvent } from './binder/call-events.ts';
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
 export { RemoteCallbackList } from './binder/remote-callback-list.ts';
 export { BroadcastReceiver } from './broadcasts/broadcast-receiver.ts';

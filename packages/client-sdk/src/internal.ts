@@ -1,5 +1,7 @@
 // What the daemon needs of the SDK beyond its public face. Users cannot import this.
 
+export { toJson } from './aidl/json.ts';
+export { ReflectedInterface } from './aidl/reflection.ts';
 export { checkOptions, raceOptions, watchOptions } from './binder/call-options.ts';
 export { Endpoint, type EndpointCounts } from './binder/endpoint.ts';
 /** @internal */
@@ -10,7 +12,7 @@ export { BinderProxy } from './binder/proxy.ts';
 export { newTicket } from './binder/secrets.ts';
 export { SystemBinder } from './binder/system-binder.ts';
 /** @internal */
-export { contextFor } from './components/connect.ts';
+export { contextFor, joinSystem } from './components/connect.ts';
 export { describe } from './errors/describe.ts';
 export { conflictIn } from './jobs/job-info.ts';
 export * from './jobs/job-protocol.ts';
@@ -35,6 +37,7 @@ export { SystemClient } from './system/system-client.ts';
 export * from './system/system-interface.ts';
 export * from './system/thread-protocol.ts';
 export * from './system/toast-protocol.ts';
+export * from './system/trace-protocol.ts';
 export { type Deferred, deferred } from './util/deferred.ts';
 export { Fifo } from './util/fifo.ts';
 export { throwUncaught } from './util/thenable.ts';

@@ -2,6 +2,7 @@ import type { Received } from '../parcel/decode.ts';
 import type { Parcel } from '../parcel/parcel.ts';
 import { propertyStep, within, wrongValue } from '../parcel/value-errors.ts';
 import type { WireValue } from '../wire/wire-value.ts';
+import { JsonParcel } from './json.ts';
 
 /** The name of an argument or a field, or the index of an element. It goes into the path that an error names. */
 export type Step = string | number;
@@ -26,6 +27,8 @@ export interface CodecParts<T> {
   encode(parcel: Parcel, value: unknown): WireValue;
   decode(parcel: Parcel, wire: Received): T;
   initial?: (() => T) | undefined;
+  /** For a type that JSON spells otherwise than JavaScript does. */
+  fromJson?(value: unknown): unknown;
   /** Throws unless a reply could be read into `value`, and returns what the service must know of it. */
   encodeShape?(value: unknown): WireValue;
   decodeShape?(parcel: Parcel, wire: Received): T | null;
@@ -33,13 +36,26 @@ export interface CodecParts<T> {
 }
 
 export function defineCodec<T>(parts: CodecParts<T>): Codec<T> {
-  const { encode, decode, initial = () => null, encodeShape = refuseOut, decodeShape = initial, fill } = parts;
+  const {
+    encode,
+    decode,
+    initial = () => null,
+    encodeShape = refuseOut,
+    decodeShape = initial,
+    fill,
+    fromJson,
+  } = parts;
+  const isJson = (parcel: Parcel): boolean => fromJson !== undefined && parcel instanceof JsonParcel;
+  const adapt = (parcel: Parcel, value: unknown): unknown => (isJson(parcel) ? fromJson?.(value) : value);
+  const writeJson = (parcel: Parcel, value: unknown, step: Step): unknown =>
+    naming(step, () => encode(parcel, adapt(parcel, value)));
   // Every codec has this one shape, and the two hot methods are spelled out, so that V8 can inline them.
   return {
     write(parcel, value, step) {
       try {
         return encode(parcel, value);
       } catch (error) {
+        if (isJson(parcel)) return writeJson(parcel, value, step);
         throw at(step, error);
       }
     },
@@ -50,12 +66,13 @@ export function defineCodec<T>(parts: CodecParts<T>): Codec<T> {
         throw at(step, error);
       }
     },
-    writeOut: (_parcel, value, step) => naming(step, () => encodeShape(value)),
+    writeOut: (parcel, value, step) => naming(step, () => encodeShape(adapt(parcel, value))),
     readOut: (parcel, wire, step) => naming(step, () => decodeShape(parcel, wire as Received) as T),
     writeInOut: (parcel, value, step) =>
       naming(step, () => {
-        encodeShape(value);
-        return encode(parcel, value);
+        const adapted = adapt(parcel, value);
+        encodeShape(adapted);
+        return encode(parcel, adapted);
       }),
     readInto: (parcel, wire, target, step) => naming(step, () => fill?.(parcel, wire as Received, target as T)),
     initial,

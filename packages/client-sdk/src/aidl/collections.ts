@@ -4,6 +4,7 @@ import type { Parcel } from '../parcel/parcel.ts';
 import { wrongValue, wrongWire } from '../parcel/value-errors.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 import { type Codec, type CodecParts, checkFillable, defineCodec } from './codec.ts';
+import { bytesFromJson, mapFromJson } from './json.ts';
 
 /** A caller gets an `out` array for the price of one number, so an object in it counts as this many bytes. */
 const OBJECT_BYTES = 64;
@@ -77,6 +78,7 @@ export function fixedBytes(size: number | undefined): Codec<Uint8Array> {
     encode: (parcel, value) => encodeBytes(parcel, check(value)),
     decode: (parcel, wire) => decodeSized(parcel, wire, size),
     initial: () => new Uint8Array(size ?? 0),
+    fromJson: bytesFromJson,
     encodeShape: (value) => check(value).length,
     decodeShape(parcel, wire) {
       const length = decodeLength(wire, size);
@@ -133,6 +135,7 @@ export function map<K, V>(keys: Codec<K>, values: Codec<V>): Codec<Map<K, V>> {
     },
     decode,
     initial: () => new Map(),
+    fromJson: mapFromJson,
     encodeShape: (value) => check(value).size,
     fill(parcel, wire, target) {
       const entries = decode(parcel, wire);

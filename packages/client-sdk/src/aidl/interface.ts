@@ -10,6 +10,7 @@ import { wrongValue } from '../parcel/value-errors.ts';
 import { isThenable } from '../util/thenable.ts';
 import { type Codec, defineCodec } from './codec.ts';
 import { Method, type MethodDefinition, type MethodInfo } from './method.ts';
+import { reflect } from './reflection.ts';
 
 interface InterfaceDefinition<T> {
   /** What errors call it. Given only if the descriptor does not end in it. */
@@ -141,8 +142,9 @@ export abstract class Stub extends Binder implements IInterface {
     const definition = this.#definition;
     if (data.token !== definition.token) throw wrongInterface(definition.descriptor);
     const method = definition.methodsByCode.get(code);
-    const implementation: unknown = method && (this as unknown as Record<string, unknown>)[method.info.key];
-    if (method === undefined || typeof implementation !== 'function') return false;
+    if (method === undefined) return reflect(definition.methodsByCode, code, data, reply);
+    const implementation: unknown = (this as unknown as Record<string, unknown>)[method.info.key];
+    if (typeof implementation !== 'function') return false;
 
     method.enforcePermissions();
     const args = method.readArguments(data);

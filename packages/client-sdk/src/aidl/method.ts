@@ -56,8 +56,7 @@ export class Method {
     this.#readReply = definition.readReply;
   }
 
-  writeArguments(args: Values): Parcel {
-    const data = new Parcel();
+  writeArguments(args: Values, data: Parcel = new Parcel()): Parcel {
     data.token = this.#token;
     try {
       if (this.#writeArguments !== undefined) data.values = this.#writeArguments(data, args) as WireValue[];

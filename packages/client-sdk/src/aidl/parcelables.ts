@@ -8,6 +8,7 @@ import type { Parcelable, ParcelableClass } from '../parcel/parcelable.ts';
 import { wrongValue } from '../parcel/value-errors.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 import { type Codec, defineCodec } from './codec.ts';
+import { instanceFromJson } from './json.ts';
 
 interface Fillable {
   readFromParcel(source: Parcel): void;
@@ -27,6 +28,7 @@ export function parcelable(type: ParcelableClass): Codec<Parcelable> {
   return defineCodec({
     encode: (parcel, value) => encodeParcelable(parcel, check(value), null),
     decode: (parcel, wire) => decodeParcelable(parcel, wire, type.CREATOR),
+    fromJson: (value) => instanceFromJson(Class, value),
     encodeShape(value) {
       if (typeof check(value).readFromParcel === 'function') return 0;
       throw wrongValue('a parcelable with a readFromParcel method, as the reply is read into it', value);
@@ -70,6 +72,11 @@ export class ParcelableHolder {
   /** @internal */
   held: OpaqueParcelable | null = null;
 
+  /** @internal */
+  toJSON(): string | null {
+    return this.held && `<${this.held.className}>`;
+  }
+
   /** Checks and copies `value` at once. Null empties the holder. */
   setParcelable<T>(type: StructuredType<T>, value: NoInfer<T> | null): this {
     checkType(type);
@@ -100,6 +107,7 @@ function checkType(type: StructuredType<unknown>): void {
 }
 
 export const holder: Codec<ParcelableHolder> = defineCodec({
+  fromJson: (value) => (value == null ? new ParcelableHolder() : value),
   encode(parcel, value) {
     if (!(value instanceof ParcelableHolder)) throw wrongValue('a ParcelableHolder', value);
     return value.held === null ? null : encodeParcelable(parcel, value.held);

@@ -5,6 +5,7 @@ import * as encode from '../parcel/encode.ts';
 import { encodeValue } from '../parcel/encode-value.ts';
 import { wrongValue, wrongWire } from '../parcel/value-errors.ts';
 import { type Codec, defineCodec } from './codec.ts';
+import { doubleFromJson, longFromJson } from './json.ts';
 
 export const boolean: Codec<boolean> = defineCodec({
   encode: (_, value) => encode.encodeBoolean(value),
@@ -40,6 +41,7 @@ export const long: Codec<bigint> = defineCodec({
   encode: (_, value) => encode.encodeLong(value),
   decode: (_, wire) => decode.decodeLong(wire),
   initial: () => 0n,
+  fromJson: longFromJson,
 });
 
 /** Serves `float` too: as in a Parcel, the number arrives as it was sent, not rounded to 32 bits. */
@@ -47,6 +49,7 @@ export const double: Codec<number> = defineCodec({
   encode: (_, value) => encode.encodeDouble(value),
   decode: (_, wire) => decode.decodeDouble(wire),
   initial: () => 0,
+  fromJson: doubleFromJson,
 });
 
 export const string: Codec<string> = defineCodec({

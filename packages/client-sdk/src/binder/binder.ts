@@ -8,6 +8,9 @@ import { holdsPermission, type Identity, ownIdentity } from './identity.ts';
 /** @internal */
 export const DISPATCH: unique symbol = Symbol('dispatch');
 
+/** @internal */
+export const OWN_DESCRIPTOR: unique symbol = Symbol('descriptor');
+
 /** What `clearCallingIdentity` returns. It means nothing outside the transaction that made it. */
 export interface CallingIdentityToken {
   readonly __brand?: 'CallingIdentityToken';
@@ -98,6 +101,11 @@ export class Binder extends IBinder {
 
   override unlinkToDeath(_recipient: DeathRecipient, _flags?: number): boolean {
     return true;
+  }
+
+  /** @internal */
+  get [OWN_DESCRIPTOR](): string | null {
+    return this.#descriptor;
   }
 
   /** @internal An endpoint has given this binder to its first holder, or lost its last. */

@@ -13,6 +13,9 @@ export const REFERENT: unique symbol = Symbol('referent');
 /** @internal */
 export const ON_HELD: unique symbol = Symbol('onHeld');
 
+/** @internal What every AIDL stub answers for `nodebinder call`. AIDL keeps these codes from methods. */
+export const Reflection = { Describe: 0xffff9c, WriteArguments: 0xffff9d, ReadReply: 0xffff9e } as const;
+
 export interface CallOptions {
   /** Aborting rejects the call with the signal's reason, and fires `Binder.getCallSignal()` in the service. */
   readonly signal?: AbortSignal | undefined;

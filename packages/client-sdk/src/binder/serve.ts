@@ -1,7 +1,8 @@
 import type { Parcel } from '../parcel/parcel.ts';
 import { type Binder, DISPATCH } from './binder.ts';
+import { callChannel, observe } from './call-events.ts';
 import { runAs, type ServedCall } from './current-call.ts';
-import { IBinder } from './ibinder.ts';
+import { IBinder, Reflection } from './ibinder.ts';
 import { SystemBinder } from './system-binder.ts';
 
 /** Runs a received transaction under its caller's identity. Throws if the parcel could not be read. */
@@ -11,7 +12,21 @@ export function serve(call: ServedCall, binder: Binder, code: number, data: Parc
   if (binder instanceof SystemBinder || code > IBinder.LAST_CALL_TRANSACTION) {
     return dispatch(binder, code, data, reply, flags);
   }
+  if (callChannel.hasSubscribers && code < Reflection.Describe)
+    return serveObserved(call, binder, code, data, reply, flags);
   return runAs(call, dispatch, binder, code, data, reply, flags);
+}
+
+/** Apart from `serve`, where the closure would cost every call an allocation. */
+function serveObserved(
+  call: ServedCall,
+  binder: Binder,
+  code: number,
+  data: Parcel,
+  reply: Parcel,
+  flags: number,
+): unknown {
+  return observe(call, binder, code, () => runAs(call, dispatch, binder, code, data, reply, flags));
 }
 
 function dispatch(binder: Binder, code: number, data: Parcel, reply: Parcel, flags: number): unknown {

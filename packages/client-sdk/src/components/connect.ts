@@ -7,6 +7,7 @@ import { DeadObjectException } from '../errors/exceptions.ts';
 import { checkOwnDirectory, defaultDirectory } from '../system/directory.ts';
 import { pidProofPath, SYSTEM_SOCKET_NAME } from '../system/session-protocol.ts';
 import { SystemClient } from '../system/system-client.ts';
+import type { Address } from '../wire/frame.ts';
 import { Context, createContext, SCOPE } from './context.ts';
 import { Scope } from './scope.ts';
 
@@ -40,14 +41,18 @@ export async function connect(options: ConnectOptions = {}): Promise<ClientConte
   const { dir = defaultDirectory() } = options;
   if (typeof dir !== 'string' || dir === '') throw badArgument('dir', "the path of the daemon's directory", dir);
   checkOptions(options);
+  return contextFor(await joinSystem(dir, options));
+}
 
+/** @internal */
+export async function joinSystem(dir: string, options: CallOptions, ticket?: Address): Promise<SystemClient> {
   const abandon = new AbortController();
   const stopWatching = watchOptions(options, (reason) => abandon.abort(reason));
   try {
     checkOwnDirectory(dir);
-    const system = await SystemClient.join(join(resolve(dir), SYSTEM_SOCKET_NAME), undefined, abandon.signal);
+    const system = await SystemClient.join(join(resolve(dir), SYSTEM_SOCKET_NAME), ticket, abandon.signal);
     await provePid(system);
-    return contextFor(system);
+    return system;
   } catch (error) {
     throw abandon.signal.aborted ? abandon.signal.reason : explain(error, dir);
   } finally {

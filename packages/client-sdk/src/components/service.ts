@@ -72,6 +72,14 @@ export class Service extends Context {
     await system.service(IForegroundManager).stopForeground(instanceId, mode);
   }
 
+  /**
+   * Returns what `nodebinder dumpsys <service> [args...]` shows of this service: text, or any data. It does not wait
+   * for other callbacks, and may throw.
+   */
+  dump(_args: string[]): unknown {
+    return undefined;
+  }
+
   /** With a `startId`, stops only if no later start has been requested. */
   async stopSelf(startId = -1): Promise<void> {
     await this.stopSelfResult(startId);

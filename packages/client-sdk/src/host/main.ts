@@ -37,6 +37,7 @@ async function runApp(system: SystemClient): Promise<void> {
       runActivityCallback: (callback, argument) => activities.enqueue(callback, argument),
       runReceiver: (...args) => runReceiver(app, ...args),
       exit: () => process.exit(0),
+      dumpService: (component, args) => services.dump(component, args),
     });
     unawaited(manager.ready(thread));
   } catch (error) {

@@ -1,3 +1,4 @@
+import { toJson } from '../aidl/json.ts';
 import { type IBinder, isBinder } from '../binder/ibinder.ts';
 import { SCOPE } from '../components/context.ts';
 import { Service } from '../components/service.ts';
@@ -28,6 +29,11 @@ export class ServiceHost {
         if (!this.#app.system.daemon.closed) this.#app.crashes.crash(error);
       });
     });
+  }
+
+  async dump(component: string, args: string[]): Promise<string> {
+    const service = [...this.#instances.values()].findLast((instance) => instance[SCOPE].component === component);
+    return JSON.stringify(toJson(await service?.dump(args)));
   }
 
   /** Without an instance, because its class is missing, each callback gets a neutral answer. */

@@ -52,6 +52,10 @@ class MessengerBinder extends Binder {
     this.#localRoom = null;
   };
 
+  getTransactionName(code: number): string | null {
+    return code === SEND_TRANSACTION ? 'send' : null;
+  }
+
   protected override onTransact(code: number, data: Parcel): boolean {
     if (code !== SEND_TRANSACTION) return false;
     if (data.token !== TOKEN) throw wrongInterface(DESCRIPTOR);

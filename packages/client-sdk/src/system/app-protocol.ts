@@ -78,6 +78,8 @@ export interface AppThread {
   /** Answered with `Broadcasts.finish`. */
   runReceiver(component: string, delivery: Delivery, intent: Intent, result: BroadcastResult): void;
   exit(): void;
+  /** What the service's `dump` returns, as JSON. */
+  dumpService(component: string, args: string[]): Promise<string>;
 }
 
 export const IAppThread = new SystemInterface<AppThread>('IAppThread', {
@@ -86,4 +88,5 @@ export const IAppThread = new SystemInterface<AppThread>('IAppThread', {
   runActivityCallback: 'oneway',
   runReceiver: 'oneway',
   exit: 'oneway',
+  dumpService: 'call',
 });

@@ -12,7 +12,7 @@ import { type Remote, unawaited } from './system-interface.ts';
 const MAX_UNPROVEN_LINKS = 4096;
 
 /** Makes one party's direct links to the others, with the daemon's introductions. */
-export class PeerLinks implements SessionListener {
+export class PeerLinks implements Omit<SessionListener, 'trace'> {
   readonly #endpoint: Endpoint;
   readonly #session: Remote<Session>;
   readonly #server = createServer({ pauseOnConnect: true }, (socket) => this.#answer(socket));

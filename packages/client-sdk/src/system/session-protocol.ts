@@ -61,11 +61,14 @@ export interface SessionListener {
   peerGone(party: number): void;
   /** What the party held can be let go. */
   peerSettled(party: number): void;
+  /** Has the party report the calls that it serves to an ITraceSink, or with null no longer. */
+  trace(sink: IBinder | null): void;
 }
 
 export const ISessionListener = new SystemInterface<SessionListener>('ISessionListener', {
   peerGone: 'oneway',
   peerSettled: 'oneway',
+  trace: 'oneway',
 });
 
 export function pidProofPath(socketPath: string): string {

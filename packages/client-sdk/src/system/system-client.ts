@@ -8,6 +8,7 @@ import { type Address, NO_ADDRESS } from '../wire/frame.ts';
 import { DEFAULT_MAX_TRANSACTION_BYTES } from '../wire/limits.ts';
 import type { Link } from '../wire/link.ts';
 import type { SocketSource } from '../wire/link-socket.ts';
+import { CallReporter } from './call-reporter.ts';
 import { dial } from './handshake.ts';
 import { PeerLinks } from './peer-links.ts';
 import { type Attachment, ISession, ISessionListener, PROTOCOL_VERSION, type Session } from './session-protocol.ts';
@@ -25,6 +26,7 @@ export class SystemClient {
   /** Resolves when every link has ended, after `close` or the loss of the daemon. */
   readonly whenClosed: Promise<void>;
   readonly #links: PeerLinks;
+  readonly #reporter: CallReporter;
   readonly #interfaces = new Map<string, unknown>();
   #attachment!: Attachment;
   #giveUpIdentity: (() => void) | undefined;
@@ -67,6 +69,7 @@ export class SystemClient {
     this.daemon.outbox.eager = true;
     this.session = ISession.asInterface(this.daemon.imports.receive(NO_ADDRESS));
     this.#links = new PeerLinks(this.endpoint, this.session);
+    this.#reporter = new CallReporter(this.endpoint);
     this.whenClosed = this.daemon.whenClosed.then(() => this.#leave());
   }
 
@@ -94,7 +97,12 @@ export class SystemClient {
 
   async #attach(): Promise<SystemClient> {
     try {
-      this.#attachment = await this.session.attach(ISessionListener.stub(this.#links));
+      const listener = ISessionListener.stub({
+        peerGone: (party) => this.#links.peerGone(party),
+        peerSettled: (party) => this.#links.peerSettled(party),
+        trace: (sink) => this.#reporter.reportTo(sink),
+      });
+      this.#attachment = await this.session.attach(listener);
       const { identity, system, maxTransactionBytes, busyPollMicros, socketPath } = this.#attachment;
       Object.assign(this.endpoint, { identity, system, busyPollMicros, sendLimit: maxTransactionBytes });
       await this.#links.listen(socketPath);
@@ -112,6 +120,7 @@ export class SystemClient {
     const closed = this.endpoint.close(DAEMON_GONE);
     this.endpoint.abandonUnlinked();
     this.#links.close();
+    this.#reporter.reportTo(null);
     this.#giveUpIdentity?.();
     await closed;
   }

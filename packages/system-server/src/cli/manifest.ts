@@ -1,5 +1,6 @@
 import { Command } from 'commander';
-import { formatProblem, InputError } from '../input/problems.ts';
+import { formatProblem } from '../input/problems.ts';
+import { printJson, printNote } from './output.ts';
 
 export function manifestCommand(): Command {
   return new Command('manifest')
@@ -14,13 +15,7 @@ export function manifestCommand(): Command {
 async function printManifest(file: string, options: { package?: string; json?: boolean }): Promise<void> {
   // Loaded here so that other commands do not pay for zod and the parsers.
   const { loadManifest } = await import('../manifest/load-manifest.ts');
-  try {
-    const { manifest, warnings } = loadManifest(file, { packageName: options.package });
-    for (const warning of warnings) console.error(`warning: ${formatProblem(warning)}`);
-    console.log(JSON.stringify(manifest, null, options.json ? 0 : 2));
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    for (const problem of error.problems) console.error(`error: ${formatProblem(problem)}`);
-    process.exitCode = 1;
-  }
+  const { manifest, warnings } = loadManifest(file, { packageName: options.package });
+  for (const warning of warnings) printNote(formatProblem(warning), 'warning');
+  printJson(manifest, options.json ? 0 : 2);
 }

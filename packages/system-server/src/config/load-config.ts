@@ -17,21 +17,18 @@ export const configSchema = optionsSchema.extend({
  * Reads a configuration file into the options of `startSystemServer`. Its paths count from its own folder. Throws an
  * error that gives file, line and cause for each mistake.
  */
-export function loadConfig(path: string): ServerOptions {
-  const {
-    $schema: _,
-    apps,
-    dir,
-    stateDir,
-    log,
-    ...rest
-  } = checkSource(parseJsonSource(readTextFile(path), path), configSchema);
-  const { destination, ...logOptions } = log;
+export function loadConfig(file: string): ServerOptions {
+  const { log, ...options } = readConfig(file);
+  return { ...options, log: { ...log, destination: log.destination && DESCRIPTORS[log.destination] } };
+}
+
+/** @internal */
+export function readConfig(file: string): Omit<z.output<typeof configSchema>, '$schema'> {
+  const { $schema: _, ...config } = checkSource(parseJsonSource(readTextFile(file), file), configSchema);
   return {
-    apps: apps.map((app) => ({ ...app, dir: resolveFrom(path, app.dir) })),
-    ...(dir === undefined ? {} : { dir: resolveFrom(path, dir) }),
-    ...(stateDir === undefined ? {} : { stateDir: stateDir && resolveFrom(path, stateDir) }),
-    log: destination ? { ...logOptions, destination: DESCRIPTORS[destination] } : logOptions,
-    ...rest,
+    ...config,
+    apps: config.apps.map((app) => ({ ...app, dir: resolveFrom(file, app.dir) })),
+    dir: config.dir && resolveFrom(file, config.dir),
+    stateDir: config.stateDir && resolveFrom(file, config.stateDir),
   };
 }

@@ -4,7 +4,7 @@ import type { Path, Source } from './source.ts';
 import { lineFinder } from './text-file.ts';
 
 /** Parses JSON that may hold comments and trailing commas. A key given twice is refused, since one would be lost. */
-export function parseJsonSource(text: string, file: string): Source {
+export function parseJsonSource(text: string, file: string, { exactIntegers = false } = {}): Source {
   const lineAt = lineFinder(text);
   const fail = (offset: number, message: string): never => {
     throw new InputError({ file, line: lineAt(offset), message });
@@ -16,7 +16,8 @@ export function parseJsonSource(text: string, file: string): Source {
     // Later errors mostly follow from the first.
     if (errors[0]) fail(errors[0].offset, describeSyntaxError(errors[0], text));
     const tree = root as Node;
-    return { file, value: toValue(tree, fail), lineOf: (path) => lineAt(offsetOf(tree, path)), nameOf };
+    const scalar = (node: Node): unknown => (exactIntegers ? exactValue(node, text) : node.value);
+    return { file, value: toValue(tree, scalar, fail), lineOf: (path) => lineAt(offsetOf(tree, path)), nameOf };
   } catch (error) {
     if (error instanceof RangeError) fail(0, 'The JSON is nested too deeply.');
     throw error;
@@ -32,16 +33,26 @@ function describeSyntaxError({ error, offset, length }: ParseError, text: string
   return `Invalid JSON: ${cause.toLowerCase()} at ${place}.${hint}`;
 }
 
-function toValue(node: Node, fail: (offset: number, message: string) => never): unknown {
+/** A bigint for an integer that a number would round. */
+function exactValue({ type, value, offset, length }: Node, text: string): unknown {
+  const written = text.slice(offset, offset + length);
+  return type === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(written) ? BigInt(written) : value;
+}
+
+function toValue(
+  node: Node,
+  scalar: (node: Node) => unknown,
+  fail: (offset: number, message: string) => never,
+): unknown {
   const children = node.children ?? [];
-  if (node.type === 'array') return children.map((child) => toValue(child, fail));
-  if (node.type !== 'object') return node.value;
+  if (node.type === 'array') return children.map((child) => toValue(child, scalar, fail));
+  if (node.type !== 'object') return scalar(node);
   const entries = new Map<string, unknown>();
   for (const property of children) {
     const [key, value] = property.children as [Node, Node];
     if (entries.has(key.value)) fail(key.offset, `The key "${key.value}" is given twice.`);
     if (key.value === '__proto__') fail(key.offset, 'The key "__proto__" is not allowed.');
-    entries.set(key.value, toValue(value, fail));
+    entries.set(key.value, toValue(value, scalar, fail));
   }
   return Object.fromEntries(entries);
 }

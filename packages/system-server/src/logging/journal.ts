@@ -1,5 +1,3 @@
-import { type Deferred, deferred } from '@nodebinder/client-sdk/internal';
-
 export interface Page<T> {
   readonly entries: T[];
   /** Where the next page begins. */
@@ -13,9 +11,9 @@ export class Journal<T> {
   readonly #maxEntries: number;
   readonly #maxBytes: number;
   readonly #kept = new Map<number, { readonly entry: T; readonly bytes: number }>();
+  readonly #waiting = new Map<object, () => void>();
   #first = 0;
   #bytes = 0;
-  #grown: Deferred<void> | null = null;
 
   constructor(maxEntries: number, maxBytes: number) {
     this.#maxEntries = maxEntries;
@@ -36,8 +34,7 @@ export class Journal<T> {
     this.#kept.set(this.end, { entry, bytes });
     this.#bytes += bytes;
     while (this.#kept.size > this.#maxEntries || this.#bytes > this.#maxBytes) this.#forgetOldest();
-    this.#grown?.resolve();
-    this.#grown = null;
+    for (const reader of this.#waiting.keys()) this.release(reader);
   }
 
   clear(): void {
@@ -57,10 +54,16 @@ export class Journal<T> {
     return { entries, next: start + entries.length, missed: start - from };
   }
 
-  /** Resolves at the next entry. */
-  whenGrown(): Promise<void> {
-    this.#grown ??= deferred();
-    return this.#grown.promise;
+  /** Resolves at the next entry. A reader waits once at a time. */
+  whenGrown(reader: object): Promise<void> {
+    this.release(reader);
+    return new Promise((resolve) => this.#waiting.set(reader, resolve));
+  }
+
+  /** Ends the reader's wait. */
+  release(reader: object): void {
+    this.#waiting.get(reader)?.();
+    this.#waiting.delete(reader);
   }
 
   #forgetOldest(): void {

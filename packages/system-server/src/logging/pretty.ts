@@ -37,11 +37,11 @@ export function formatPretty(record: LogRecord, useColour: boolean): string {
     .join('');
 }
 
-function harmless(text: string): string {
+export function harmless(text: string): string {
   return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-function clockTime(time: number): string {
+export function clockTime(time: number): string {
   const date = new Date(time);
   return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
 }

@@ -84,7 +84,7 @@ async function compile(entry: string, output: string, sdkUrl: string): Promise<v
 }
 
 /** Each copy of the module owns a child process. Stopping a shared copy would break a host that uses esbuild too. */
-function loadPrivateEsbuild(): typeof Esbuild {
+export function loadPrivateEsbuild(): typeof Esbuild {
   const require = createRequire(import.meta.url);
   const id = require.resolve('esbuild');
   const shared = require.cache[id];
@@ -97,7 +97,7 @@ function loadPrivateEsbuild(): typeof Esbuild {
   }
 }
 
-function toProblem({ text: message, location }: Esbuild.Message, entry: string): Problem {
+export function toProblem({ text: message, location }: Esbuild.Message, entry: string): Problem {
   if (!location) return { file: entry, message };
   // esbuild counts bytes from 0, and editors count characters from 1.
   const column = Buffer.from(location.lineText).toString('utf8', 0, location.column).length + 1;

@@ -10,7 +10,7 @@ import { readTextFile } from '../input/text-file.ts';
 import { loadManifest } from '../manifest/load-manifest.ts';
 import type { Manifest } from '../manifest/schema.ts';
 
-const MANIFEST_NAMES = ['AndroidManifest.xml', 'nodebinder.json'];
+export const MANIFEST_NAMES = ['AndroidManifest.xml', 'nodebinder.json'];
 const ENTRY_EXTENSIONS = ['.js', '.mjs', '.cjs', '.ts', '.mts'];
 
 /** An app as it lies on disk. Paths are absolute. */

@@ -131,7 +131,7 @@ export class PackageRegistry {
   }
 
   /** Resolves without the access check, which a stop makes only when the service has a record. */
-  find<Kind extends 'service' | 'activity'>(kind: Kind, intent: Intent): Component<Kind> | null {
+  find<Kind extends ComponentKind>(kind: Kind, intent: Intent): Component<Kind> | null {
     if (intent.getComponent() === null && intent.getPackage() === null) {
       const owner = this.#matches(kind, intent)[0]?.component.app.packageName;
       throw new IllegalArgumentException(

@@ -15,6 +15,7 @@ import {
   SYSTEM_IDENTITY,
   welcome,
 } from '@nodebinder/client-sdk/internal';
+import { ADMIN_TICKET } from '../admin/admin-protocol.ts';
 import type { Core } from '../server/core.ts';
 import { Introductions } from './introductions.ts';
 import { type Origin, Party } from './party.ts';
@@ -109,8 +110,7 @@ export class Parties {
     const link = answer(socket, {
       onGreeting: (hello) => {
         this.#silent.delete(link);
-        const hasTicket = hello.node !== NO_ADDRESS.node || hello.secret !== NO_ADDRESS.secret;
-        const origin = hasTicket ? this.#invitations.take(hello) : OUTSIDER;
+        const origin = this.#originOf(hello);
         if (hello.version !== PROTOCOL_VERSION) {
           // Our Welcome carries our version, with which the other side explains the mismatch.
           welcome(link, 0);
@@ -124,6 +124,12 @@ export class Parties {
       onFailure: () => this.#silent.delete(link),
     });
     this.#silent.add(link);
+  }
+
+  #originOf(hello: Address): Origin | undefined {
+    const carries = ({ node, secret }: Address): boolean => hello.node === node && hello.secret === secret;
+    if (carries(NO_ADDRESS)) return OUTSIDER;
+    return carries(ADMIN_TICKET) ? { ...OUTSIDER, isAdmin: true } : this.#invitations.take(hello);
   }
 
   #onClosed(peer: Peer): void {

@@ -13,6 +13,8 @@ export interface Origin {
   readonly pid: number;
   /** The app process that it runs in, as the main thread or another. */
   readonly process?: AppProcess;
+  /** A command that has asked for IAdmin. */
+  readonly isAdmin?: boolean;
 }
 
 /** Whom a request is made for: a party, or the creator of a PendingIntent, whose party may be gone. */

@@ -119,7 +119,7 @@ export class Daemon implements Core {
     this.installed(packages.apps());
   }
 
-  /** For a part that is built on top of the daemon. It must be added before any party is admitted. */
+  /** For a part that is built on top of the daemon. It makes no offers to parties that are already attached. */
   addPart(part: SystemService): void {
     this.#parts.push(part);
   }

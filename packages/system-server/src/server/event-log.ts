@@ -1,7 +1,7 @@
 import { nameJob } from '../jobs/job.ts';
 import type { Death, DownCause, DropCause } from '../lifecycle/index.ts';
 import type { Logger } from '../logging/index.ts';
-import { describeNotification } from '../notifications/notification-info.ts';
+import { describeNotification } from '../notifications/describe-notification.ts';
 import type { ClientInfo, ProcessInfo, SystemEvent } from './events.ts';
 
 const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'updated', 'shutdown']);

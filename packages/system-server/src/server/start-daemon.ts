@@ -17,7 +17,8 @@ export async function startDaemon(options: ServerOptions): Promise<Daemon> {
     store = await openStore(settings.stateDir ?? undefined);
     const records = new AppRecords(store);
     const packages = new PackageRegistry({ grants: settings.grants, assignUid: (name) => records.uidOf(name) });
-    for (const app of apps) packages.install(app);
+    // A folder may be named by both the configuration and the command line. The first has its settings.
+    for (const app of apps) if (packages.app(app.manifest.package)?.dir !== app.dir) packages.install(app);
     const problems = installRemembered(records, packages);
     checkInspected(settings.inspect, packages);
     await records.saveUids();

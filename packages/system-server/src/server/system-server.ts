@@ -9,6 +9,7 @@ import {
   throwUncaught,
 } from '@nodebinder/client-sdk/internal';
 import type { ActivityControl } from '../activities/activity-control.ts';
+import { AdminService } from '../admin/admin-service.ts';
 import { type AppOptions, appSchema } from '../config/app-options.ts';
 import type { FailedStartControl } from '../durable/failed-start.ts';
 import type { JobControl } from '../jobs/job-control.ts';
@@ -55,6 +56,7 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     this.notifications = controlNotifications(daemon);
     this.failedStarts = daemon.durable.control;
     this.rememberedApps = controlRememberedApps(daemon.appRecords, daemon.packages, daemon.store);
+    daemon.addPart(new AdminService(this, daemon));
     daemon.onEvent = (event) => this.#publish(event);
   }
 
