@@ -18,7 +18,7 @@ const HEAP_ALLOWANCE_BYTES = 2 ** 20;
  * the daemon up and gives the baseline of its descriptors and heap. The seed fixes the victims and the starts; the
  * timing is the machine's.
  */
-export async function runChaos({ kills, seed, onProgress = () => {} }) {
+export async function runChaos({ kills, seed, heapAllowanceBytes = HEAP_ALLOWANCE_BYTES, onProgress = () => {} }) {
   process.env.CHAOS_SEED = seed;
   const entry = `export * from ${JSON.stringify(new URL('./app.js', import.meta.url).href)};`;
   const services = ['Peer', 'Retrying', 'Redelivering'];
@@ -32,7 +32,7 @@ export async function runChaos({ kills, seed, onProgress = () => {} }) {
     log: { format: 'silent' },
   });
   try {
-    return await new Chaos(server, seed, onProgress).run(kills);
+    return await new Chaos(server, seed, onProgress).run(kills, heapAllowanceBytes);
   } finally {
     await server.close();
     for (const app of apps) app.remove();
@@ -58,7 +58,7 @@ class Chaos {
     server.on('process-died', ({ process }) => this.#pids.delete(process.name));
   }
 
-  async run(kills) {
+  async run(kills, heapAllowanceBytes) {
     const ledger = this.#ledger;
     const { tables } = await this.#server.dump();
     const baseline = await this.#spell(Math.ceil(kills / 10), tables);
@@ -66,7 +66,7 @@ class Chaos {
     const report = { kills: this.#kills, ...ledger.counts, baseline, end, faults: ledger.faults };
     if (ledger.hasFaults) return report;
     if (end.descriptors > baseline.descriptors) ledger.fault('leaks', 'descriptors');
-    if (end.heapBytes > baseline.heapBytes + HEAP_ALLOWANCE_BYTES) ledger.fault('leaks', 'heap');
+    if (end.heapBytes > baseline.heapBytes + heapAllowanceBytes) ledger.fault('leaks', 'heap');
     return report;
   }
 
@@ -83,7 +83,11 @@ class Chaos {
     if (!ledger.hasFaults) for (const name of PACKAGES) await (await caller.peer(name)).close();
     await context.close();
     if (!ledger.hasFaults) await this.#rest(tables);
-    globalThis.gc();
+    // Buffers are freed after the collection that finds them, and finalizers let go of more.
+    for (let round = 0; round < 4; round++) {
+      globalThis.gc();
+      await sleep(20);
+    }
     const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
     return { descriptors: readdirSync('/dev/fd').length, heapBytes: heapUsed + arrayBuffers, residentBytes: rss };
   }
