@@ -106,6 +106,7 @@ describe('M10, M11: an ANR', () => {
   test('in an activity names the one that blocks, not one that is queued behind it', async () => {
     const { system, context } = await setUp();
     await context.startActivity(intent('Screen'));
+    await system.event('activity-callback', ({ callback }) => callback === 'onResume');
     await context.startActivity(intent('Healthy'));
     expect(await system.event('anr')).toMatchObject({
       component: `${PACKAGE}/${PACKAGE}.Screen`,
