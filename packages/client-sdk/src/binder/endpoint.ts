@@ -1,4 +1,4 @@
-import { allowTransactionsOf } from '../parcel/payload.ts';
+import { declareLimit } from '../parcel/payload.ts';
 import { FORWARDING_ALLOWANCE_BYTES } from '../wire/limits.ts';
 import { ExportTable } from './exports.ts';
 import { type Identity, SYSTEM_PARTY } from './identity.ts';
@@ -35,6 +35,7 @@ export class Endpoint {
   readonly #switchboard: Switchboard;
   readonly #peers = new Map<number, Peer>();
   readonly #unsettled = new Map<number, Peer>();
+  readonly #limitHolder = Symbol('endpoint');
   #sendLimit = 0;
 
   constructor(identity: Identity, sendLimit: number, switchboard: Switchboard) {
@@ -50,7 +51,8 @@ export class Endpoint {
   set sendLimit(bytes: number) {
     this.#sendLimit = bytes;
     // Parcels add the daemon's allowance themselves, and their errors must name the limit that the user set.
-    allowTransactionsOf(this.identity.party === SYSTEM_PARTY ? bytes - FORWARDING_ALLOWANCE_BYTES : bytes);
+    const configured = this.identity.party === SYSTEM_PARTY ? bytes - FORWARDING_ALLOWANCE_BYTES : bytes;
+    if (this.closeReason === null) declareLimit(this.#limitHolder, configured);
   }
 
   /** The peer for `party`, which starts linking if it is new. */
@@ -100,6 +102,7 @@ export class Endpoint {
   /** Ends every link, that to `last` after the others, which may need it to finish linking. */
   async close(reason: string, last?: Peer): Promise<void> {
     this.closeReason ??= reason;
+    declareLimit(this.#limitHolder, null);
     const others = [...this.#peers.values()].filter((peer) => peer !== last);
     await Promise.all(others.map((peer) => peer.end()));
     await last?.end();

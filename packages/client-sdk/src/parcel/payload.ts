@@ -24,12 +24,22 @@ export const Tag = {
 
 // A parcel does not know which link will carry it, so it stops at the largest limit of any in this process.
 let largestLimit = DEFAULT_MAX_TRANSACTION_BYTES;
+const limitsInForce = new Map<symbol, number>();
 
-export function allowTransactionsOf(bytes: number): void {
-  largestLimit = Math.max(largestLimit, bytes);
+/** `holder` stands for an endpoint, which passes null when it closes. */
+export function declareLimit(holder: symbol, bytes: number | null): void {
+  if (bytes === null) limitsInForce.delete(holder);
+  else limitsInForce.set(holder, bytes);
+  largestLimit = Math.max(largestLimit, bytes ?? 0);
 }
 
-export function tooLarge(size: string, limit: number): TransactionTooLargeException {
+/** Exact, unless this process belongs to several systems whose limits differ. */
+function describeLimit(): string {
+  const limits = [...new Set(limitsInForce.values())];
+  return limits.length > 1 ? `at most ${Math.max(...limits)}` : String(limits[0] ?? largestLimit);
+}
+
+export function tooLarge(size: string, limit: number | string): TransactionTooLargeException {
   return new TransactionTooLargeException(
     `The transaction holds ${size} bytes and the limit is ${limit}. ` +
       'Send it in parts or through a ParcelFileDescriptor, or raise maxTransactionBytes.',
@@ -58,7 +68,7 @@ export class Payload {
   /** @internal Counts bytes before they are copied, so that an oversize value is never buffered. */
   spend(bytes: number): void {
     this.size += bytes;
-    if (this.size > largestLimit + FORWARDING_ALLOWANCE_BYTES) throw tooLarge(`at least ${this.size}`, largestLimit);
+    if (this.size > largestLimit + FORWARDING_ALLOWANCE_BYTES) throw tooLarge(`at least ${this.size}`, describeLimit());
   }
 
   /** @internal */
