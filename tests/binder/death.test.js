@@ -97,6 +97,16 @@ test('closing a context rejects its calls in flight and all later ones, and othe
   expect(await observer.wait('context closed')).toBe(true);
 });
 
+test('the binder of a closed context does not claim that its process has gone', async () => {
+  const [context, [observer]] = [await probes.connect(), await probes.bind('a')];
+  const a = rpc((await bindProbe(context, 'a')).binder);
+  await a.keep('of a context', expose({ hello: () => 'hello' }));
+  const passedOn = rpc(await observer.kept('of a context'));
+  expect(await passedOn.hello()).toBe('hello');
+  await context.close();
+  await expect(passedOn.hello()).rejects.toThrow(`(pid ${process.pid}) has closed its context or exited.`);
+});
+
 test('one-way calls made just before a close arrive, though the link was still opening', async () => {
   const context = await probes.connect();
   const [observer] = await probes.bind('a');

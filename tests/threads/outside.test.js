@@ -37,6 +37,7 @@ test("an outside program's thread is an outsider too, and has no service", async
   await expect(calls.stop()).rejects.toThrow('This thread was not created by a Service.');
   (await thread.getLooper()).quitSafely();
   await thread.join();
+  await expect(calls.who()).rejects.toThrow(`a thread of an outside program (pid ${process.pid}) has ended.`);
 });
 
 test('closing the context ends the thread, and so the program', async () => {

@@ -6,6 +6,8 @@ export interface Identity {
   readonly pid: number;
   readonly packageName: string | null;
   readonly permissions: readonly string[];
+  /** Set for a party that may end while its process lives on. */
+  readonly kind?: 'thread' | 'context' | undefined;
 }
 
 export const SYSTEM_PARTY = 0;
@@ -20,9 +22,17 @@ export const SYSTEM_IDENTITY: Identity = {
   permissions: [],
 };
 
-export function describeParty({ party, pid, packageName }: Identity): string {
+export function describeParty({ party, pid, packageName, kind }: Identity): string {
   if (party === SYSTEM_PARTY) return 'system_server';
-  return `${packageName ?? 'an outside program'}${pid === 0 ? '' : ` (pid ${pid})`}`;
+  const program = `${packageName ?? 'an outside program'}${pid === 0 ? '' : ` (pid ${pid})`}`;
+  return kind === 'thread' ? `a thread of ${program}` : program;
+}
+
+/** Says no more than a closed link shows. Null stands for a party that was gone before it could be introduced. */
+export function describeEnd(identity: Identity | null): string {
+  if (identity === null) return 'the process, thread or context that owned it has ended';
+  const ending = { thread: 'has ended', context: 'has closed its context or exited', process: 'has gone' };
+  return `${describeParty(identity)} ${ending[identity.kind ?? 'process']}`;
 }
 
 export function holdsPermission({ uid, permissions }: Identity, permission: string): boolean {

@@ -5,7 +5,7 @@ import { LINGER_MS, type Link, type LinkListener } from '../wire/link.ts';
 import { Outbox } from '../wire/outbox.ts';
 import type { Endpoint } from './endpoint.ts';
 import { Holds } from './exports.ts';
-import { describeParty, type Identity, OUTSIDER_UID, SYSTEM_PARTY } from './identity.ts';
+import { describeEnd, describeParty, type Identity, OUTSIDER_UID, SYSTEM_PARTY } from './identity.ts';
 import { Imports } from './imports.ts';
 import { IncomingCalls } from './incoming-calls.ts';
 import { OnewayCalls } from './oneway-calls.ts';
@@ -143,7 +143,8 @@ export class Peer implements LinkListener {
       this.endpoint.closeReason ??
       (this.party === SYSTEM_PARTY
         ? DAEMON_GONE
-        : `This binder is dead: ${this.name} has gone. A binder does not come back; get a new one by binding.`);
+        : `This binder is dead: ${describeEnd(this.linked ? this.identity : null)}. ` +
+          'A binder does not come back; get a new one from its owner, or by binding.');
     return new DeadObjectException(message, this.#failure === null ? undefined : { cause: this.#failure });
   }
 

@@ -15,6 +15,7 @@ export interface Origin {
   readonly process?: AppProcess;
   /** A command that has asked for IAdmin. */
   readonly isAdmin?: boolean;
+  readonly isThread?: boolean;
 }
 
 /** Whom a request is made for: a party, or the creator of a PendingIntent, whose party may be gone. */
@@ -61,6 +62,8 @@ export class Party {
   }
 
   get identity(): Identity {
-    return { party: this.id, ...this.info, permissions: [...this.caller.permissions] };
+    const unlessThread = this.process === null ? 'context' : undefined;
+    const kind = this.origin.isThread ? 'thread' : unlessThread;
+    return { party: this.id, ...this.info, permissions: [...this.caller.permissions], kind };
   }
 }

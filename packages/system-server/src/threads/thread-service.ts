@@ -50,14 +50,14 @@ export class ThreadService implements SystemService {
   async #invite(party: Party, creator: IBinder, module: string | null, sdkUrl: string): Promise<ThreadInvitation> {
     const { directory, parties } = this.#core;
     // Node would cut such a thread short when its parent ends.
-    if (this.#creators.has(party.origin)) throw new IllegalStateException('Start threads from the main thread.');
+    if (party.origin.isThread) throw new IllegalStateException('Start threads from the main thread.');
     const source = module ?? party.process?.app.entry;
     if (source === undefined) throw new IllegalArgumentException('An outside program must name the module.');
     if (!existsSync(source)) throw new IllegalArgumentException(`The thread's module ${source} does not exist.`);
     const entry = await compileModule(source, { cacheDir: directory.cacheDir, sdkUrl }).catch((error: unknown) => {
       throw error instanceof InputError ? new IllegalArgumentException(error.message) : error;
     });
-    const origin = { ...party.origin, pid: party.pid };
+    const origin = { ...party.origin, pid: party.pid, isThread: true };
     this.#creators.set(origin, creator);
     const ticket = parties.invite(origin);
     return { socketPath: directory.systemSocketPath, ticket, module: { entry, source }, inApp: party.process !== null };
