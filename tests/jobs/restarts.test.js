@@ -82,6 +82,20 @@ test('starts and jobs wait while their app is away, and a failed start stays fai
   expect(await back.trace.take(2)).toEqual(['B flags 1', 'A flags 1']);
 });
 
+test('whoever awaits a new server hears of the work that it resumes, in order, even if it closes at once', async () => {
+  const home = homeFor(WORKER_APP);
+  const first = await startSystem(home);
+  await (await first.connect(WORKER)).startService(intent('A', 'keep'));
+  await first.close();
+
+  const server = await startSystemServer({ ...home, log: { format: 'silent' }, spareProcesses: 0 });
+  const heard = [];
+  server.on('event', ({ type }) => heard.push(type)).on('close', () => heard.push('close'));
+  await server.close();
+  const expected = ['start-accepted', 'process-started', 'process-died', 'close'];
+  expect(heard.filter((type) => expected.includes(type))).toEqual(expected);
+});
+
 test('apps keep their uids, remembered ones are installed again, and one that is broken does not stop the daemon', async () => {
   const { stateDir } = homeFor({ package: 'unused' });
   const [a, b, c, d] = ['a', 'b', 'c', 'd'].map((name) => writeApp({ package: name }));

@@ -60,7 +60,7 @@ export class Daemon implements Core {
   readonly notifications = new NotificationService(this);
   readonly foreground = new ForegroundService(this, this.notifications.shade);
   readonly toasts = new ToastService(this);
-  onEvent: (event: SystemEvent) => void = () => {};
+  onEvent: (event: SystemEvent) => void;
   readonly #parts: SystemService[];
   readonly #shutdownComplete: Deferred<void> = deferred();
   #hasWarnedOfState = false;
@@ -72,7 +72,9 @@ export class Daemon implements Core {
     packages: PackageRegistry,
     store: Store,
     appRecords: AppRecords,
+    onEvent: (event: SystemEvent) => void,
   ) {
+    this.onEvent = onEvent;
     this.settings = settings;
     this.directory = directory;
     this.packages = packages;

@@ -5,10 +5,14 @@ import { PackageRegistry } from '../packages/package-registry.ts';
 import { installRemembered } from '../packages/remembered-apps.ts';
 import { AppRecords, openStore, type Store } from '../store/index.ts';
 import { Daemon } from './daemon.ts';
+import type { SystemEvent } from './events.ts';
 import { checkServerOptions, type ServerOptions } from './options.ts';
 
-/** Leaves nothing running if it rejects. */
-export async function startDaemon(options: ServerOptions): Promise<Daemon> {
+/** Leaves nothing running if it rejects. `onEvent` hears from the start, when stored work is resumed. */
+export async function startDaemon(
+  options: ServerOptions,
+  onEvent: (event: SystemEvent) => void = () => {},
+): Promise<Daemon> {
   const settings = checkServerOptions(options);
   const apps = settings.apps.map((app) => ({ ...app, ...loadApp(app.dir) }));
   const directory = await claimRuntimeDirectory(settings.dir);
@@ -22,7 +26,7 @@ export async function startDaemon(options: ServerOptions): Promise<Daemon> {
     const problems = installRemembered(records, packages);
     checkInspected(settings.inspect, packages);
     await records.saveUids();
-    const daemon = new Daemon(settings, directory, packages, store, records);
+    const daemon = new Daemon(settings, directory, packages, store, records, onEvent);
     for (const problem of problems) daemon.log.error('Packages', problem);
     return daemon;
   } catch (error) {

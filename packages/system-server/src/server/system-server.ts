@@ -1,13 +1,20 @@
 import { EventEmitter } from 'node:events';
-import { type CallOptions, type ClientContext, IllegalStateException } from '@nodebinder/client-sdk';
+import {
+  type CallOptions,
+  type ClientContext,
+  IllegalArgumentException,
+  IllegalStateException,
+} from '@nodebinder/client-sdk';
 import {
   checkOptions,
   contextFor,
   deferred,
+  describe,
   raceOptions,
   SystemClient,
   throwUncaught,
 } from '@nodebinder/client-sdk/internal';
+import { z } from 'zod';
 import type { ActivityControl } from '../activities/activity-control.ts';
 import { AdminService } from '../admin/admin-service.ts';
 import { type AppOptions, appSchema } from '../config/app-options.ts';
@@ -24,12 +31,17 @@ import type { EventType, ProcessInfo, SystemEvent } from './events.ts';
 import { checkArgument, type ServerOptions } from './options.ts';
 import { startDaemon } from './start-daemon.ts';
 
+const connectSchema = z.strictObject({ as: z.string().optional() });
+
 /** Each event is emitted under its type, and then as `event`. */
 export type ServerEvents = { [Type in EventType]: [SystemEvent<Type>] } & { event: [SystemEvent]; close: [] };
 
 /** Runs the daemon inside this program. Resolves once clients can connect; apps start when they are needed. */
 export async function startSystemServer(options: ServerOptions = {}): Promise<SystemServer> {
-  return new SystemServer(await startDaemon(options));
+  const early: SystemEvent[] = [];
+  // What is logged meanwhile is in `recentLog`.
+  const daemon = await startDaemon(options, (event) => event.type !== 'log' && early.push(event));
+  return new SystemServer(daemon, early);
 }
 
 export class SystemServer extends EventEmitter<ServerEvents> {
@@ -42,11 +54,13 @@ export class SystemServer extends EventEmitter<ServerEvents> {
   readonly rememberedApps: RememberedAppControl;
   readonly #daemon: Daemon;
   readonly #clients = new Set<SystemClient>();
+  /** Events of the start-up, and those behind them, which wait until the caller has had its turn to listen. */
+  readonly #held: SystemEvent[];
   #closing: Promise<void> | null = null;
   #closed = false;
 
   /** @internal */
-  constructor(daemon: Daemon) {
+  constructor(daemon: Daemon, early: SystemEvent[] = []) {
     super();
     this.setMaxListeners(0);
     this.#daemon = daemon;
@@ -57,7 +71,9 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     this.failedStarts = daemon.durable.control;
     this.rememberedApps = controlRememberedApps(daemon.appRecords, daemon.packages, daemon.store);
     daemon.addPart(new AdminService(this, daemon));
-    daemon.onEvent = (event) => this.#publish(event);
+    this.#held = early;
+    if (early.length > 0) setImmediate(() => this.#publishHeld());
+    daemon.onEvent = (event) => (early.length > 0 && event.type !== 'log' ? early.push(event) : this.#publish(event));
   }
 
   /** What `connect({ dir })` takes. */
@@ -71,7 +87,8 @@ export class SystemServer extends EventEmitter<ServerEvents> {
   }
 
   /** A context for this program, which acts as the installed app `as`, or else as an outsider. */
-  async connect({ as }: { readonly as?: string | undefined } = {}): Promise<ClientContext> {
+  async connect(options: { readonly as?: string | undefined } = {}): Promise<ClientContext> {
+    const { as } = checkArgument('connect', connectSchema, options);
     const { packages, parties, directory } = this.#daemon;
     this.#daemon.checkOpen();
     const app = as === undefined ? null : packages.requireApp(as);
@@ -131,6 +148,11 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     matches: (event: SystemEvent<Type>) => unknown = () => true,
     options: CallOptions = {},
   ): Promise<SystemEvent<Type>> {
+    if (typeof matches !== 'function') {
+      throw new IllegalArgumentException(
+        `waitFor(type, matches, options) takes a function second, not ${describe(matches)}.`,
+      );
+    }
     checkOptions(options);
     const found = deferred<SystemEvent<Type>>();
     const onClose = (): void => found.reject(new IllegalStateException(`The server closed before a "${type}" event.`));
@@ -155,6 +177,7 @@ export class SystemServer extends EventEmitter<ServerEvents> {
   close(): Promise<void> {
     this.#closing ??= this.#daemon.close().finally(async () => {
       await Promise.all([...this.#clients].map((client) => client.whenClosed));
+      this.#publishHeld();
       this.#closed = true;
       this.emit('close');
     });
@@ -163,6 +186,12 @@ export class SystemServer extends EventEmitter<ServerEvents> {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** Emptied last, so that an event which a listener causes joins the end. */
+  #publishHeld(): void {
+    for (const event of this.#held) this.#publish(event);
+    this.#held.length = 0;
   }
 
   #publish(event: SystemEvent): void {
