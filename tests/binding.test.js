@@ -108,6 +108,32 @@ test('closing a binding rejects its calls in flight, and cancels them in the ser
   expect(await other.service.add(1, 1)).toBe(2);
 });
 
+test('a death recipient is unlinked from the instance that it watches, after a restart or a close too', async () => {
+  const { system, context } = await setUp();
+  const binding = await context.bind(calc, IRpc);
+  const { binder } = binding.service;
+  const deaths = [];
+  const [first, second] = ['first', 'second'].map((name) => ({ binderDied: () => deaths.push(name) }));
+  binder.linkToDeath(first);
+  await killAndNotice(system, binder);
+  await binding.service.pid();
+  expect(binder.unlinkToDeath(first)).toBe(false);
+
+  const other = await context.bind(calc, IRpc);
+  binder.linkToDeath(second);
+  await binding.close();
+  expect(binder.unlinkToDeath(second)).toBe(true);
+  await killAndNotice(system, other.service.binder);
+  expect(deaths).toEqual(['first']);
+});
+
+test('the server refuses arguments that it would otherwise pass over', async () => {
+  const { server } = await startSystem({ apps: [app] });
+  await expect(server.connect(app.package)).rejects.toThrow('connect: the options');
+  await expect(server.connect({ package: app.package })).rejects.toThrow('There is no option package');
+  await expect(server.waitFor('process-died', { timeout: 1 })).rejects.toThrow('takes a function second');
+});
+
 test('bind rejects, and holds nothing, if the service is missing, refuses, binds null or has no class', async () => {
   const { system, context } = await setUp();
   const bind = (name) => context.bind(intentFor(app.package, name), IRpc);

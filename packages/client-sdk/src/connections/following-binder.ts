@@ -20,6 +20,8 @@ export class FollowingBinder extends IBinder {
   #failure: string | null = null;
   readonly #waiting = new Set<WaitingCall>();
   #waitingBytes = 0;
+  /** The instance that each recipient was linked to, which may no longer be the target. */
+  readonly #watched = new WeakMap<DeathRecipient, IBinder>();
 
   follow(binder: IBinder): void {
     this.#target = binder;
@@ -84,10 +86,13 @@ export class FollowingBinder extends IBinder {
   /** Watches the present instance. */
   override linkToDeath(recipient: DeathRecipient): void {
     this.#target.linkToDeath(recipient);
+    this.#watched.set(recipient, this.#target);
   }
 
   override unlinkToDeath(recipient: DeathRecipient): boolean {
-    return this.#target.unlinkToDeath(recipient);
+    const watched = this.#watched.get(recipient) ?? this.#target;
+    this.#watched.delete(recipient);
+    return watched.unlinkToDeath(recipient);
   }
 
   /** The timeout covers the wait and the call together. */
