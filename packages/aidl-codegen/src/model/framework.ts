@@ -5,7 +5,9 @@ export const PARCEL_FILE_DESCRIPTOR = 'android.os.ParcelFileDescriptor';
 /** The framework parcelables that `nodebinder` exports a class for, under the same simple name. */
 export const SDK_CLASSES: ReadonlySet<string> = new Set([
   'android.app.Notification',
+  'android.app.NotificationChannel',
   'android.app.PendingIntent',
+  'android.app.job.JobInfo',
   'android.content.ComponentName',
   'android.content.Intent',
   'android.content.IntentFilter',
@@ -19,7 +21,6 @@ export const SDK_CLASSES: ReadonlySet<string> = new Set([
 
 const COMMON_PARCELABLES = {
   'android.accounts': 'Account',
-  'android.app': 'NotificationChannel',
   'android.bluetooth': 'BluetoothDevice',
   'android.content': 'AttributionSource ClipData ContentValues IntentSender',
   'android.content.pm': 'ActivityInfo ApplicationInfo PackageInfo ResolveInfo ServiceInfo Signature',

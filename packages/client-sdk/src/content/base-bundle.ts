@@ -183,7 +183,7 @@ export abstract class BaseBundle implements Parcelable {
     return `${this.constructor.name} ${inspect(this.toObject(), { ...options, depth: Math.min(depth ?? 16, 16) })}`;
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeInt(this.values.size);
     for (const [key, value] of this.values) {
       dest.writeString(key);

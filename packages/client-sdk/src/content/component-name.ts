@@ -91,7 +91,7 @@ export class ComponentName implements Parcelable {
     return this.toString();
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeString(this.packageName);
     dest.writeString(this.className);
   }

@@ -195,7 +195,7 @@ export class IntentFilter implements Parcelable {
     return this.toString();
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeInt(this.priority);
     for (const names of [this.actions, this.categories, this.schemes, this.types]) dest.writeStringArray([...names]);
     writePairs(

@@ -345,7 +345,7 @@ export class Intent implements Parcelable {
     return `Intent { ${[...this.describeFields(), `extras=${extras}`].join(' ')} }`;
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeString(this.action);
     dest.writeTypedObject(this.data);
     dest.writeString(this.type);

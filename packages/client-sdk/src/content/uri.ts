@@ -147,7 +147,7 @@ export class Uri implements Parcelable {
     return `Uri(${this.text})`;
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeString(this.text);
   }
 

@@ -1,11 +1,15 @@
 import { Bundle } from '../content/bundle.ts';
-import { badArgument, checkInt } from '../content/checks.ts';
+import { badArgument, checkInt, fromParcel, present } from '../content/checks.ts';
 import { ComponentName } from '../content/component-name.ts';
 import { PersistableBundle } from '../content/persistable-bundle.ts';
 import { IllegalArgumentException } from '../errors/exceptions.ts';
+import type { Parcel } from '../parcel/parcel.ts';
+import { type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
 import { BACKOFF_POLICIES, type JobSpec, NETWORK_TYPES, REQUIREMENTS, type Requirement } from './job-protocol.ts';
 
 const DEFAULT_BACKOFF: JobSpec['backoff'] = { policy: 'exponential', initialMs: 30_000 };
+/** Stands in a parcel for a time that the job does not have. */
+const UNSET = -1;
 
 /** Puts a JobInfo together. Setters return the builder, and times are in milliseconds. */
 class Builder {
@@ -111,8 +115,11 @@ class Builder {
 }
 
 /** Says which JobService is to run, and when. Made with `new JobInfo.Builder(id, service)`. */
-export class JobInfo {
+export class JobInfo implements Parcelable {
   static readonly Builder: typeof Builder = Builder;
+  static readonly CREATOR: ParcelableCreator<JobInfo> = {
+    createFromParcel: (source) => fromParcel('JobInfo', () => readJob(source)),
+  };
 
   static readonly NETWORK_TYPE_NONE = 0;
   static readonly NETWORK_TYPE_ANY = 1;
@@ -205,6 +212,45 @@ export class JobInfo {
   toString(): string {
     return `(job:${this.spec.id}/${this.getService().flattenToShortString()})`;
   }
+
+  writeToParcel(dest: Parcel, _flags?: number): void {
+    const { spec } = this;
+    dest.writeInt(spec.id);
+    for (const part of [this.getService(), spec.extras, spec.transientExtras]) dest.writeTypedObject(part);
+    dest.writeInt(this.getNetworkType());
+    for (const requirement of REQUIREMENTS) dest.writeBoolean(spec.requires.includes(requirement));
+    dest.writeBoolean(spec.persisted);
+    dest.writeDouble(spec.latencyMs);
+    dest.writeDouble(spec.deadlineMs ?? UNSET);
+    dest.writeDouble(spec.period?.intervalMs ?? UNSET);
+    dest.writeDouble(this.getFlexMillis());
+    dest.writeDouble(spec.backoff.initialMs);
+    dest.writeInt(this.getBackoffPolicy());
+  }
+}
+
+/** Through the builder, so that a parcel can hold no job that a program could not have made. */
+function readJob(source: Parcel): JobInfo {
+  const builder = new Builder(
+    source.readInt(),
+    present("a job's service", source.readTypedObject(ComponentName.CREATOR)),
+  )
+    .setExtras(present("a job's extras", source.readTypedObject(PersistableBundle.CREATOR)))
+    .setTransientExtras(present("a job's transient extras", source.readTypedObject(Bundle.CREATOR)))
+    .setRequiredNetworkType(source.readInt())
+    .setRequiresCharging(source.readBoolean())
+    .setRequiresDeviceIdle(source.readBoolean())
+    .setRequiresBatteryNotLow(source.readBoolean())
+    .setRequiresStorageNotLow(source.readBoolean())
+    .setPersisted(source.readBoolean())
+    .setMinimumLatency(source.readDouble());
+  const deadlineMs = source.readDouble();
+  if (deadlineMs !== UNSET) builder.setOverrideDeadline(deadlineMs);
+  const [intervalMs, flexMs] = [source.readDouble(), source.readDouble()];
+  if (intervalMs !== UNSET) builder.setPeriodic(intervalMs, flexMs);
+  const [initialMs, policy] = [source.readDouble(), source.readInt()];
+  const isDefault = initialMs === DEFAULT_BACKOFF.initialMs && BACKOFF_POLICIES[policy] === DEFAULT_BACKOFF.policy;
+  return (isDefault ? builder : builder.setBackoffCriteria(initialMs, policy)).build();
 }
 
 export declare namespace JobInfo {
@@ -243,3 +289,5 @@ function checkBoolean(name: string, value: boolean): boolean {
   if (typeof value !== 'boolean') throw badArgument(name, 'a boolean', value);
   return value;
 }
+
+registerParcelable('android.app.job.JobInfo', JobInfo);

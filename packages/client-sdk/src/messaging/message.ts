@@ -129,7 +129,7 @@ export class Message implements Parcelable {
     Object.assign(this, new Message());
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     if (this.callback !== null) throw new RuntimeException('A message with a callback cannot leave its thread.');
     let field = '.what';
     try {

@@ -133,7 +133,7 @@ export class Messenger implements Parcelable, IInterface {
     return other instanceof Messenger && other.#binder === this.#binder;
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeStrongBinder(this.#binder);
   }
 }

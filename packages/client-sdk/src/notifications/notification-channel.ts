@@ -1,8 +1,18 @@
-import { badArgument, checkString } from '../content/checks.ts';
+import { badArgument, checkString, fromParcel, present } from '../content/checks.ts';
+import type { Parcel } from '../parcel/parcel.ts';
+import { type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
 import { LONGEST_TAG, shorten } from './content.ts';
 
 /** A kind of notification. Its importance takes the place of the priority of each notification that names it. */
-export class NotificationChannel {
+export class NotificationChannel implements Parcelable {
+  static readonly CREATOR: ParcelableCreator<NotificationChannel> = {
+    createFromParcel(source) {
+      const id = present("a channel's id", source.readString());
+      const name = present("a channel's name", source.readString());
+      return fromParcel('NotificationChannel', () => new NotificationChannel(id, name, source.readInt()));
+    },
+  };
+
   readonly #id: string;
   readonly #name: string;
   readonly #importance: number;
@@ -30,4 +40,12 @@ export class NotificationChannel {
   getImportance(): number {
     return this.#importance;
   }
+
+  writeToParcel(dest: Parcel, _flags?: number): void {
+    dest.writeString(this.#id);
+    dest.writeString(this.#name);
+    dest.writeInt(this.#importance);
+  }
 }
+
+registerParcelable('android.app.NotificationChannel', NotificationChannel);

@@ -157,7 +157,7 @@ export class Notification implements Parcelable {
   }
 
   /** Checks the fields again, since they may have been assigned. */
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     const { progress, inbox } = this;
     for (const field of TEXTS) dest.writeString(checkText(field, this[field]));
     dest.writeDouble(checkTime(this.when));

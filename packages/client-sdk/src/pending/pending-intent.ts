@@ -160,7 +160,7 @@ export class PendingIntent implements Parcelable {
     return other instanceof PendingIntent && other.token === this.token;
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     dest.writeStrongBinder(this.token);
   }
 

@@ -110,7 +110,7 @@ export class ParcelFileDescriptor implements Parcelable {
     return this.close();
   }
 
-  writeToParcel(dest: Parcel): void {
+  writeToParcel(dest: Parcel, _flags?: number): void {
     const ticket = this.#unused('sent');
     dest.writeBoolean(this.#side === 'write');
     dest.writeDouble(this.#size);

@@ -6,6 +6,8 @@ import {
   ComponentName,
   Intent,
   IntentFilter,
+  JobInfo,
+  NotificationChannel,
   Parcel,
   PersistableBundle,
   Uri,
@@ -42,7 +44,19 @@ const filter = fc
       .addDataSchemeSpecificPart(c, type)
       .setPriority(priority),
   );
-const kinds = Object.entries({ uri, component, persistable, bundle, intent, filter });
+const flag = fc.boolean();
+const job = fc
+  .tuple(fc.integer(), component, persistable, bundle, fc.nat(4), fc.nat(), fc.nat(2), flag, flag, flag, flag, flag)
+  .map(([id, service, extras, transient, network, ms, timing, charging, idle, battery, storage, persisted]) => {
+    const builder = new JobInfo.Builder(id, service).setExtras(extras).setRequiredNetworkType(network);
+    builder.setRequiresCharging(charging).setRequiresBatteryNotLow(battery).setRequiresStorageNotLow(storage);
+    if (timing === 1) builder.setMinimumLatency(ms / 2).setOverrideDeadline(ms);
+    if (timing === 2) builder.setPeriodic(ms + 1, ms / 2);
+    if (idle) builder.setRequiresDeviceIdle(true);
+    else builder.setBackoffCriteria(ms, ms % 2);
+    return (persisted ? builder.setPersisted(true) : builder.setTransientExtras(transient)).build();
+  });
+const kinds = Object.entries({ uri, component, persistable, bundle, intent, filter, job });
 
 function parcelOf(...values) {
   const parcel = Parcel.obtain();
@@ -80,6 +94,14 @@ test.each(kinds)('a damaged %s is refused as a bad parcel, or reads as a sound v
     { seed: 3, numRuns: 300 },
   );
   expect(refused).toBeGreaterThan(0);
+});
+
+test('a notification channel comes back from a parcel as it was, and a damaged one is refused', () => {
+  const channel = parcelOf(new NotificationChannel('sync', 'Syncing', 2)).readValue();
+  expect([channel.getId(), channel.getName(), channel.getImportance()]).toEqual(['sync', 'Syncing', 2]);
+  expect(() => NotificationChannel.CREATOR.createFromParcel(parcelOf('sync', 'Syncing', 9))).toThrow(
+    BadParcelableException,
+  );
 });
 
 test('a PersistableBundle from a parcel holds only what one may', () => {
