@@ -17,6 +17,7 @@ async function printConfig(file: string, flags: { json?: boolean }): Promise<voi
   // Loaded here so that other commands do not pay for zod and the parsers.
   const { readConfig } = await import('../config/load-config.ts');
   const { checkInspected } = await import('../config/launch-settings.ts');
+  const { findIdleGrants } = await import('../config/grants.ts');
   const { loadApp } = await import('../packages/load-app.ts');
   const { PackageRegistry } = await import('../packages/package-registry.ts');
   const config = readConfig(file);
@@ -24,6 +25,7 @@ async function printConfig(file: string, flags: { json?: boolean }): Promise<voi
   for (const { dir } of config.apps) {
     for (const warning of packages.install(loadApp(dir)).warnings) printNote(formatProblem(warning), 'warning');
   }
+  for (const warning of findIdleGrants(config.grants, packages)) printNote(warning, 'warning');
   checkInspected(config.inspect, packages);
   const spelled = JSON.stringify(config, (_, value) => (value === Infinity ? 'Infinity' : value));
   printJson(JSON.parse(spelled), flags.json ? 0 : 2);

@@ -24,9 +24,10 @@ export const pathSchema = z.preprocess(
 );
 
 const variableName = z.string().regex(/^[^=\0]+$/);
+/** A fraction or a very long number might not come out as it was written. */
 const variableValue = z.union(
-  [z.string().regex(/^[^\0]*$/, 'must hold no zero byte'), z.number(), z.boolean(), z.null()],
-  'must be text, or null to remove the variable',
+  [z.string().regex(/^[^\0]*$/, 'must hold no zero byte'), z.int('must be text in quotes'), z.boolean(), z.null()],
+  'must be text in quotes, or null to remove the variable',
 );
 
 /** A value that stood apart from its flag would be taken for the script, and so would several flags in one string. */

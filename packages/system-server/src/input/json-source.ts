@@ -29,7 +29,8 @@ function describeSyntaxError({ error, offset, length }: ParseError, text: string
   const cause = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, (letter) => ` ${letter}`);
   const found = text.slice(offset, offset + Math.min(length, 40));
   const place = found === '' ? 'the end of the file' : `\`${found}\``;
-  const hint = /^(?!NaN$|Infinity$)['‘’“”\p{L}]/u.test(found) ? ' Keys and text go in straight double quotes.' : '';
+  const hint = /^(?!NaN$)['‘’“”\p{L}]/u.test(found) ? ' Keys and text go in straight double quotes.' : '';
+  if (found === 'Infinity') return 'JSON has no number Infinity. Where a limit can be turned off, write "Infinity".';
   return `Invalid JSON: ${cause.toLowerCase()} at ${place}.${hint}`;
 }
 

@@ -1,3 +1,4 @@
+import { findIdleGrants } from '../config/grants.ts';
 import { checkInspected } from '../config/launch-settings.ts';
 import { claimRuntimeDirectory } from '../os/index.ts';
 import { loadApp } from '../packages/load-app.ts';
@@ -28,6 +29,7 @@ export async function startDaemon(
     await records.saveUids();
     const daemon = new Daemon(settings, directory, packages, store, records, onEvent);
     for (const problem of problems) daemon.log.error('Packages', problem);
+    for (const warning of findIdleGrants(settings.grants, packages)) daemon.log.warn('Packages', warning);
     return daemon;
   } catch (error) {
     await store?.close();

@@ -110,7 +110,11 @@ export class AppWatcher {
       this.#onCompiled(result);
       compiled.resolve();
     });
-    this.#aidl = { settings, close: () => watcher.close() };
+    const close = (): void => {
+      watcher.close();
+      compiled.resolve();
+    };
+    this.#aidl = { settings, close };
     await compiled.promise;
   }
 
