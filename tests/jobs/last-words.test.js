@@ -1,14 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { intentFor, startSystem } from '../support/system.js';
 import { job, schedulerOf, WORKER, WORKER_APP } from './apps.js';
-
-/** Keeps the event loop still, so that the embedded daemon reads nothing meanwhile. */
-function blockUntilDead(pid) {
-  while (!/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8')) || readdirSync(`/proc/${pid}/task`).length > 1) {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
-  }
-}
+import { blockUntilDead } from './daemon.js';
 
 test.runIf(process.platform === 'linux')('a write to a dead process does not discard what it said last', async () => {
   const source = `${WORKER_APP.source} process.on('SIGUSR2', () => { throw new Error('last words'); });`;

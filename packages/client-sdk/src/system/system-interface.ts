@@ -12,8 +12,8 @@ export type Remote<T extends Methods<T>> = {
   [Name in keyof T]: (...args: Parameters<T[Name]>) => Promise<Awaited<ReturnType<T[Name]>>>;
 };
 
-/** Gives the arguments that a method may be called with, or throws. */
-export type ArgumentCheck<T> = (method: keyof T, args: unknown[]) => unknown[];
+/** Gives the arguments that a method may be called with, or null to have the call ignored, or throws. */
+export type ArgumentCheck<T> = (method: keyof T, args: unknown[]) => unknown[] | null;
 
 /**
  * A binder interface between the daemon and its parties. Arguments and results are written with `writeValue`, and
@@ -89,7 +89,9 @@ class SystemStub<T extends Methods<T>> extends SystemBinder {
       reply.writeValue(result);
       return true;
     };
-    const result = this.#implementation[method](...((this.#check?.(method, args) ?? args) as never[]));
+    const checked = this.#check === undefined ? args : this.#check(method, args);
+    if (checked === null) return answer(undefined);
+    const result = this.#implementation[method](...(checked as never[]));
     return isThenable(result) ? result.then(answer) : answer(result);
   }
 }

@@ -68,6 +68,8 @@ export class BroadcastService implements SystemService {
   /** Only those that have broadcasts, by the name of their hold. */
   readonly #declared = new Map<string, ManifestReceiver>();
   readonly #inFlight: InFlight = new Map();
+  /** By package: how often it has been force-stopped. A broadcast that was sent before must not start it again. */
+  readonly #forceStops = new Map<string, number>();
   #lastDeliveryId = 0;
   #hasBooted = false;
   #isOpen = true;
@@ -117,6 +119,7 @@ export class BroadcastService implements SystemService {
   }
 
   onForceStop(packageName: string): void {
+    this.#forceStops.set(packageName, (this.#forceStops.get(packageName) ?? 0) + 1);
     for (const receiver of [...this.#declared.values()]) {
       if (receiver.packageName === packageName) receiver.abandon('its app was force-stopped');
     }
@@ -213,10 +216,16 @@ export class BroadcastService implements SystemService {
       const mayReceive =
         permission === null || holdsPermission(packages.callerFor(component.app.packageName), permission);
       const refusal = refusalOf(component, sender.caller) ?? (mayReceive ? null : `its app lacks ${permission}.`);
-      if (refusal === null) return { priority, addressee: () => this.#queueOf(component) };
+      if (refusal === null) return { priority, addressee: this.#addresseeFor(component) };
       if (isNamed) log.warn('Broadcasts', `${intent} was not delivered: ${refusal}`);
       return [];
     });
+  }
+
+  #addresseeFor(component: Component<'receiver'>): Addressee {
+    const { packageName } = component.app;
+    const forceStops = this.#forceStops.get(packageName);
+    return () => (this.#forceStops.get(packageName) === forceStops ? this.#queueOf(component) : null);
   }
 
   #queueOf(component: Component<'receiver'>): ManifestReceiver | null {

@@ -47,6 +47,14 @@ export class DurableService implements SystemService {
     this.starts.resume();
   }
 
+  onForceStop(packageName: string): Promise<void> {
+    return this.starts.forceStop(packageName);
+  }
+
+  onUninstalled(packageName: string): void {
+    this.starts.stopWaiting(packageName);
+  }
+
   #find(component: string): ServiceSpec | null {
     const service = this.#core.packages.find('service', intentFor(component));
     return service?.info.durable ? specOf(service) : null;

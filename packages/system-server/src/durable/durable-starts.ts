@@ -17,12 +17,15 @@ type FailedEntry = Entry & { readonly failure: Failure };
 
 /** A reason that is never stored: the start goes on by itself when its service is installed. */
 const NO_SERVICE = 'no-service';
+const FORCE_STOP = 'force-stop' satisfies DropCause['reason'];
 
 /** Keeps each start of a durable service from before it is acknowledged until it is finished, or the user drops it. */
 export class DurableStarts {
   readonly #store: Store;
   readonly #host: DurableHost;
   readonly #limit: number;
+  /** Those that will be delivered once they have been written. A force-stop takes its app's out. */
+  readonly #arriving = new Set<Entry>();
   /** Those that the lifecycle machine has, by the object that it hands back. */
   readonly #delivered = new Map<Intent, Entry>();
   readonly #failed = new Map<number, FailedEntry>();
@@ -47,13 +50,11 @@ export class DurableStarts {
   async accept(component: string, intent: Intent): Promise<'accepted' | 'too-many-starts'> {
     if ((this.#counts.get(component) ?? 0) >= this.#limit) return 'too-many-starts';
     const entry: Entry = { id: ++this.#lastId, component, intent, acceptedAt: Date.now(), failure: null };
-    const written = Promise.allSettled([this.#store.write(changeForNew(entry))]);
+    const written = this.#store.write(changeForNew(entry));
     this.#count(component, +1);
-    await this.#turns.take(component, async () => {
-      const [result] = await written;
-      if (result.status === 'fulfilled') return this.#deliver(entry, false);
+    await this.#deliverAfter(written, entry, false).catch((error: unknown) => {
       this.#count(component, -1);
-      throw result.reason;
+      throw error;
     });
     return 'accepted';
   }
@@ -69,6 +70,28 @@ export class DurableStarts {
       if (entry.failure.reason !== NO_SERVICE) continue;
       this.#failed.delete(entry.id);
       this.#deliver(entry, true);
+    }
+  }
+
+  /** Has the app's unfinished starts wait for `resume`, whatever the lifecycle machine says of them meanwhile. */
+  suspend(packageName: string): void {
+    for (const entry of ofPackage(packageName, this.#delivered.values())) {
+      this.#delivered.delete(entry.intent);
+      this.#fail(entry, NO_SERVICE);
+    }
+  }
+
+  /** Resolves when the app's starts that were being written have failed, as those that the machine has are about to. */
+  async forceStop(packageName: string): Promise<void> {
+    const arriving = ofPackage(packageName, this.#arriving);
+    for (const entry of arriving) this.#arriving.delete(entry);
+    await Promise.all(arriving.map(({ component }) => this.inOrder(component, () => {})));
+  }
+
+  /** The app has been uninstalled, so installing it again must not set its old starts going. */
+  stopWaiting(packageName: string): void {
+    for (const entry of ofPackage(packageName, this.#failed.values())) {
+      if (entry.failure.reason === NO_SERVICE) this.#fail(entry, FORCE_STOP);
     }
   }
 
@@ -102,8 +125,7 @@ export class DurableStarts {
   async retry(id: number, check: (component: string) => void): Promise<void> {
     const entry = this.#requireFailed(id);
     check(entry.component);
-    await this.#takeOut(entry, changeFor({ ...entry, failure: null }));
-    this.#deliver(entry, true);
+    await this.#deliverAfter(this.#takeOut(entry, changeFor({ ...entry, failure: null })), entry, true);
   }
 
   async drop(id: number): Promise<void> {
@@ -128,6 +150,18 @@ export class DurableStarts {
       this.#failed.set(entry.id, entry);
       throw error;
     }
+  }
+
+  #deliverAfter(written: Promise<void>, entry: Entry, isRepeat: boolean): Promise<void> {
+    const settled = Promise.allSettled([written]);
+    this.#arriving.add(entry);
+    return this.#turns.take(entry.component, async () => {
+      const [result] = await settled;
+      const isWanted = this.#arriving.delete(entry);
+      if (result.status === 'rejected') throw result.reason;
+      if (isWanted) this.#deliver(entry, isRepeat);
+      else this.#fail(entry, FORCE_STOP);
+    });
   }
 
   #deliver(entry: Entry, isRepeat: boolean): void {
@@ -162,6 +196,10 @@ export class DurableStarts {
   #failedInOrder(): FailedEntry[] {
     return [...this.#failed.values()].sort((a, b) => a.id - b.id);
   }
+}
+
+function ofPackage<T extends Entry>(packageName: string, entries: Iterable<T>): T[] {
+  return [...entries].filter(({ component }) => component.startsWith(`${packageName}/`));
 }
 
 function failure(reason: string, message?: string): Failure {

@@ -97,6 +97,10 @@ export class JobSchedulerService implements SystemService {
     this.#table.forceStop(packageName);
   }
 
+  onUninstalled(packageName: string): void {
+    this.#table.forgetDormant(packageName);
+  }
+
   onShutdown(): void {
     this.#isShutDown = true;
     this.#machine.shutdown();

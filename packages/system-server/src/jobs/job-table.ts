@@ -99,6 +99,11 @@ export class JobTable {
     this.#host.machine.forget(this.#heldBy(packageName));
   }
 
+  /** For an app that is uninstalled while it is away. */
+  forgetDormant(packageName: string): void {
+    for (const job of this.#heldBy(packageName)) if (this.#dormant.delete(job)) this.removed(job);
+  }
+
   rescheduled(job: Job): void {
     if (job.spec.persisted && !this.#leaving.has(job)) this.#record(job, storeJob(job, this.#host.clock.now()));
   }

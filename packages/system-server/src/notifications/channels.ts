@@ -9,7 +9,7 @@ interface Channel {
   readonly importance: number;
 }
 
-/** The channels that each app has created. They last as long as the daemon. */
+/** The channels that each app has created. They last until it is uninstalled, or the daemon ends. */
 export class Channels {
   readonly #byOwner = new Map<string, Map<string | null, Channel>>();
 
@@ -23,6 +23,10 @@ export class Channels {
 
   delete(owner: Owner, id: string): void {
     this.#byOwner.get(owner.name)?.delete(id);
+  }
+
+  clear(owner: Owner): void {
+    this.#byOwner.delete(owner.name);
   }
 
   /** The notification as its channel has it shown. */

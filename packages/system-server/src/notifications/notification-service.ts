@@ -10,7 +10,6 @@ import { FIRST_ISOLATED_UID } from '../packages/access.ts';
 import type { Party } from '../parties/party.ts';
 import { checkedInterface, type Offer } from '../parties/requests.ts';
 import { pendingIntentSchema } from '../pending/pending-record.ts';
-import type { AppProcess } from '../processes/app-process.ts';
 import { realClock } from '../server/clock.ts';
 import type { Core, SystemService } from '../server/core.ts';
 import type { Entry } from './notification-info.ts';
@@ -46,8 +45,6 @@ const offerNotificationManager = checkedInterface(INotificationManager, {
 export class NotificationService implements SystemService {
   readonly shade: Shade;
   readonly #core: Core;
-  /** What these sent before they were killed may still arrive. */
-  readonly #forceStopped = new WeakSet<AppProcess>();
 
   constructor(core: Core) {
     this.#core = core;
@@ -69,10 +66,11 @@ export class NotificationService implements SystemService {
   }
 
   onForceStop(packageName: string): void {
-    for (const process of this.#core.processes.all()) {
-      if (process.info.packageName === packageName) this.#forceStopped.add(process);
-    }
     this.shade.clear(ownerOf({ packageName }), 'force-stop');
+  }
+
+  onUninstalled(packageName: string): void {
+    this.shade.channels.clear(ownerOf({ packageName }));
   }
 
   onClose(): void {
@@ -80,7 +78,6 @@ export class NotificationService implements SystemService {
   }
 
   #post(party: Party, tag: string | null, id: number, notification: Notification): boolean {
-    if (party.process !== null && this.#forceStopped.has(party.process)) return false;
     const owner = ownerFor(party);
     if (this.shade.post(owner, tag, id, notification)) return true;
     const why = `its app has ${MOST_NOTIFICATIONS} notifications already. Cancel some, or update one by its id.`;

@@ -74,7 +74,7 @@ export class Installer {
 
   /** Services come back in new processes and their clients reconnect, unless a running one was moved or removed. */
   #update(old: InstalledApp, next: App): InstalledApp {
-    const { packages, lifecycle } = this.#daemon;
+    const { packages, lifecycle, durable } = this.#daemon;
     const { packageName } = old;
     const specs = (): string[] =>
       packages
@@ -84,8 +84,12 @@ export class Installer {
     const before = specs();
     const app = packages.replace(next);
     const after = specs();
-    if (before.every((spec) => after.includes(spec))) lifecycle.update(packageName);
-    else lifecycle.forceStop(packageName);
+    if (before.every((spec) => after.includes(spec))) {
+      lifecycle.update(packageName);
+    } else {
+      durable.starts.suspend(packageName);
+      lifecycle.forceStop(packageName);
+    }
     return app;
   }
 }

@@ -7,6 +7,8 @@ export type Offer = readonly [name: string, binder: IBinder];
 
 export type Schemas<T extends Methods<T>> = { readonly [Name in keyof T]: z.ZodType<Parameters<T[Name]>> };
 
+const ignoreConditions = new WeakMap<IBinder, () => boolean>();
+
 /** Gives the function that offers an implementation, whose methods then get only arguments that fit `schemas`. */
 export function checkedInterface<T extends Methods<T>>(
   spec: SystemInterface<T>,
@@ -18,7 +20,18 @@ export function checkedInterface<T extends Methods<T>>(
     const faults = error?.issues.slice(0, 3).map(({ path, message }) => `argument ${path.join('.')}: ${message}`);
     throw new IllegalArgumentException(`${spec.name}.${String(method)}, ${faults?.join('; ')}`);
   };
-  return (implementation) => [spec.name, spec.stub(implementation, check)];
+  return (implementation) => {
+    const binder: IBinder = spec.stub(implementation, (method, args) =>
+      ignoreConditions.get(binder)?.() ? null : check(method, args),
+    );
+    return [spec.name, binder];
+  };
+}
+
+/** Has an offer of `checkedInterface` do nothing while `condition` holds. Only for a caller that reads no more replies. */
+export function ignoredWhile(condition: () => boolean, offer: Offer): Offer {
+  ignoreConditions.set(offer[1], condition);
+  return offer;
 }
 
 export const idSchema = z.int().min(0);

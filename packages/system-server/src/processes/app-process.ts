@@ -41,6 +41,8 @@ export class AppProcess {
   readonly threads = new Map<number, IBinder>();
   /** What it said that it was dying of. */
   crash: Death | null = null;
+  /** Requests that it sent before it was killed may still arrive, and must not bring its app back. */
+  isForceStopped = false;
   isGone = false;
   readonly #core: Core;
   readonly #gone = deferred();

@@ -42,10 +42,10 @@ export interface SystemService {
   onPartyGone?(party: Party): void;
   /** Apps have been installed, when the daemon starts or later, and their uids are on disk. */
   onInstalled?(): void;
-  /** The app has been force-stopped and removed. An update is not this. */
+  /** The app has been removed: force-stopped first, or else it was only remembered. An update is not this. */
   onUninstalled?(packageName: string): void;
-  /** Comes before the package's processes are killed. */
-  onForceStop?(packageName: string): void;
+  /** Comes before the package's processes are killed. No request of theirs comes after it. */
+  onForceStop?(packageName: string): void | Promise<void>;
   /** Comes before services are destroyed. The daemon waits for it, within `shutdownMs`. */
   onShutdown?(): void | Promise<void>;
   /** Comes when every app process has gone. */

@@ -16,6 +16,7 @@ import type { InstalledApp } from '../packages/component.ts';
 import { Installer } from '../packages/installer.ts';
 import type { PackageRegistry } from '../packages/package-registry.ts';
 import { Parties } from '../parties/parties.ts';
+import { ignoredWhile } from '../parties/requests.ts';
 import { PendingIntentService } from '../pending/pending-service.ts';
 import { pendingTargets } from '../pending/targets.ts';
 import { appManagerFor } from '../processes/app-manager.ts';
@@ -112,7 +113,9 @@ export class Daemon implements Core {
     this.parties = new Parties(this, {
       offersFor: (party) => [
         ...appManagerFor(party, this),
-        ...this.#parts.flatMap((part) => part.offersFor?.(party) ?? []),
+        ...this.#parts
+          .flatMap((part) => part.offersFor?.(party) ?? [])
+          .map((offer) => ignoredWhile(() => party.process?.isForceStopped === true, offer)),
       ],
       onGone: (party) => {
         for (const part of this.#parts) part.onPartyGone?.(party);
@@ -158,9 +161,10 @@ export class Daemon implements Core {
   async forceStop(packageName: string): Promise<void> {
     this.packages.requireApp(packageName);
     const victims = this.processesOf(packageName);
-    for (const part of this.#parts) part.onForceStop?.(packageName);
+    for (const process of victims) process.isForceStopped = true;
+    const endings = this.#parts.map((part) => part.onForceStop?.(packageName));
     this.lifecycle.forceStop(packageName);
-    await Promise.all(victims.map((process) => process.whenGone));
+    await Promise.all([...endings, ...victims.map((process) => process.whenGone)]);
     await this.store.settled();
   }
 
