@@ -93,6 +93,8 @@ describe('intents', () => {
     [`start-service ${PACKAGE}/.Missing`, 1, 'does not export Missing'],
     [`start-activity ${PACKAGE}/.NoScreen`, 1, 'does not export NoScreen'],
     [`broadcast -n ${PACKAGE}/.Ehco`, 1, `Did you mean "${PACKAGE}.Echo"?`],
+    ['jobs rnu', 2, 'It has: list, run, cancel, conditions.'],
+    ['notifications tap x', 1, 'No notification has the key "x".'],
     ['call Main', 1, 'Only an AIDL stub can be called'],
   ])('`%s` fails, and says why', async ([line, code, message]) => {
     expect(await cli(...line.split(' '))).toEqual(failure(code, message));

@@ -1,8 +1,10 @@
+import { once } from 'node:events';
 import { mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { connect } from 'nodebinder';
 import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { folderWith, writeFiles } from '../../packages/system-server/test/folder.js';
 import { IRpc, intentFor, writeApp } from '../support/system.js';
 import { follow, run } from './support.js';
@@ -72,6 +74,29 @@ test('a configuration file gives each app its environment and flags, and tells t
   expect(await first.ended).toBe(0);
   const { apps } = JSON.parse((await run(['dumpsys', '--json'], options)).stdout);
   expect(apps.map(({ packageName }) => packageName)).toEqual(['com.test.tuned', 'com.test.plain']);
+});
+
+test('--inspect-brk holds a process until a debugger lets it run', async () => {
+  const dir = runtimeDir();
+  const daemon = await serve([
+    '--dir',
+    dir,
+    '--no-state',
+    '--inspect-brk',
+    'com.test.app=0',
+    appWith({ package: 'com.test.app' }),
+  ]);
+  const bound = bind(dir, 'com.test.app');
+  const [url] = /ws:[^"]+/.exec(await daemon.printed(/Debugger listening/));
+  const session = new WebSocket(url);
+  onTestFinished(() => session.terminate());
+  const send = (method) => session.send(JSON.stringify({ id: 1, method }));
+  const paused = new Promise((resolve) => session.on('message', (text) => /Debugger\.paused/.test(text) && resolve()));
+  await once(session, 'open');
+  for (const method of ['Debugger.enable', 'Runtime.runIfWaitingForDebugger']) send(method);
+  await paused;
+  send('Debugger.resume');
+  expect((await (await bound).about()).inspector).toBe(url);
 });
 
 test('a misspelt process to inspect is named', async () => {

@@ -1,7 +1,7 @@
 // Lets a program with no generated code call a stub. The stub describes itself, and translates between JSON and
 // parcels with its own codecs; the call between the two translations is an ordinary one.
 import { CALL, type CallOptions, IBinder, Reflection, SEND } from '../binder/ibinder.ts';
-import { IllegalArgumentException, UnsupportedOperationException } from '../errors/exceptions.ts';
+import { IllegalArgumentException, RemoteException, UnsupportedOperationException } from '../errors/exceptions.ts';
 import { interfaceToken } from '../parcel/interface-token.ts';
 import { Parcel } from '../parcel/parcel.ts';
 import { propertyStep } from '../parcel/value-errors.ts';
@@ -77,7 +77,11 @@ export class ReflectedInterface {
     if (oneway) return this.#binder[SEND](code, data, options);
     const reply = await this.#transact(code, data, name, options);
     if (result === 'void' && parameters.every(({ direction }) => direction === 'in')) return undefined;
-    return JSON.parse(readText(await translate(Reflection.ReadReply, reply)) ?? 'null');
+    const json = await translate(Reflection.ReadReply, reply).catch((cause: Error) => {
+      // The user must not take the call itself for undone.
+      throw new RemoteException(`${name}() has returned, but its result cannot be shown. ${cause.message}`, { cause });
+    });
+    return JSON.parse(readText(json) ?? 'null');
   }
 
   async #transact(code: number, data: Parcel, method: string, options?: CallOptions): Promise<Parcel> {

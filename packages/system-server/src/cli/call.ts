@@ -62,7 +62,7 @@ async function call(
   const method = await findMethod(descriptor, methods, name);
   const { parseArguments } = await import('./call-arguments.ts');
   const result = await stub.call(method, parseArguments(method, texts), options).catch((error: Error) => {
-    throw describeFailure(error);
+    throw describeFailure(error, component);
   });
   // The unbind takes another way than the call, and must not overtake it.
   if (method.oneway) await binder.pingBinder();
@@ -90,7 +90,12 @@ async function findMethod(
 }
 
 /** The class of an exception is part of a method's answer. */
-function describeFailure(error: Error): Error {
+function describeFailure(error: Error, component: string): Error {
+  if (error.name === 'DeadObjectException') {
+    return new CommandError(
+      `The service died during the call. \`nodebinder dumpsys ${shortName(component)}\` says why.`,
+    );
+  }
   if (!('code' in error) || error.name === 'RemoteException') return error;
   const code = 'errorCode' in error ? ` (code ${error.errorCode})` : '';
   return Object.assign(new CommandError(`${error.name}${code}: ${error.message}`), { name: error.name });

@@ -1,26 +1,25 @@
-import { Command } from 'commander';
+import type { Command } from 'commander';
 import type { FailedStart } from '../durable/failed-start.ts';
-import { type DaemonFlags, daemonCommand, exampleText, wholeNumber, withDaemon } from './daemon-command.ts';
+import { type DaemonFlags, daemonCommand, wholeNumber, withDaemon } from './daemon-command.ts';
 import { reportFailure, usageError } from './failures.ts';
-import { formatWhen, print, printJson, printNote, printTable, shortName } from './output.ts';
+import { listingCommand } from './listing-command.ts';
+import { formatWhen, print, printTable, shortName } from './output.ts';
 
 export function failedStartsCommand(): Command {
-  const list = daemonCommand('list', 'list them, the oldest first', 'failed-starts list')
-    .option('--json', 'print JSON')
-    .action((flags: DaemonFlags) =>
-      withDaemon(flags, async ({ admin }) => {
-        const { failedStarts } = await admin.dump();
-        if (flags.json) printJson(failedStarts);
-        else if (failedStarts.length === 0) printNote('No durable start has failed.');
-        else printFailedStarts(failedStarts);
-      }),
-    );
-  return new Command('failed-starts')
-    .description('list, retry and drop the durable starts that failed')
-    .addCommand(list, { isDefault: true })
-    .addCommand(changeCommand('retry', 'deliver them again', 'retryFailedStart', 'Retrying'))
-    .addCommand(changeCommand('drop', 'discard them for good', 'dropFailedStart', 'Dropped'))
-    .addHelpText('after', exampleText(['failed-starts', 'failed-starts retry 12']));
+  return listingCommand(
+    {
+      name: 'failed-starts',
+      description: 'list, retry and drop the durable starts that failed',
+      example: 'retry 12',
+      whenEmpty: 'No durable start has failed.',
+      pick: (dump) => dump.failedStarts,
+      print: printFailedStarts,
+    },
+    [
+      changeCommand('retry', 'deliver them again', 'retryFailedStart', 'Retrying'),
+      changeCommand('drop', 'discard them for good', 'dropFailedStart', 'Dropped'),
+    ],
+  );
 }
 
 function changeCommand(

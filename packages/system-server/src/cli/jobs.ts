@@ -1,31 +1,30 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ConditionOverrides } from '../jobs/conditions.ts';
 import type { JobDump } from '../jobs/job-control.ts';
-import { type DaemonFlags, daemonCommand, exampleText, withDaemon } from './daemon-command.ts';
+import { type DaemonFlags, daemonCommand, withDaemon } from './daemon-command.ts';
 import { usageError } from './failures.ts';
-import { formatDuration, formatWhen, print, printJson, printNote, printTable, shortName } from './output.ts';
+import { listingCommand } from './listing-command.ts';
+import { formatDuration, formatWhen, print, printTable, shortName } from './output.ts';
 
 const YES_NO = ['yes', 'no', 'auto'];
 const ANSWERS: Record<string, boolean | null> = { yes: true, no: false, auto: null };
 
 export function jobsCommand(): Command {
-  const list = daemonCommand('list', 'list the jobs of all apps', 'jobs list')
-    .option('--json', 'print JSON')
-    .action((flags: DaemonFlags) =>
-      withDaemon(flags, async ({ admin }) => {
-        const { jobs } = await admin.dump();
-        if (flags.json) printJson(jobs);
-        else if (jobs.length === 0) printNote('No job is scheduled.');
-        else printJobs(jobs);
-      }),
-    );
-  return new Command('jobs')
-    .description('list, run and cancel scheduled jobs')
-    .addCommand(list, { isDefault: true })
-    .addCommand(jobCommand('run', 'run a job now, whatever it waits for', 'runJob', 'Running'))
-    .addCommand(jobCommand('cancel', 'cancel a job, and stop it if it runs', 'cancelJob', 'Cancelled'))
-    .addCommand(conditionsCommand())
-    .addHelpText('after', exampleText(['jobs', 'jobs run com.example.sync 1']));
+  return listingCommand(
+    {
+      name: 'jobs',
+      description: 'list, run and cancel scheduled jobs',
+      example: 'run com.example.sync 1',
+      whenEmpty: 'No job is scheduled.',
+      pick: (dump) => dump.jobs,
+      print: printJobs,
+    },
+    [
+      jobCommand('run', 'run a job now, whatever it waits for', 'runJob', 'Running'),
+      jobCommand('cancel', 'cancel a job, and stop it if it runs', 'cancelJob', 'Cancelled'),
+      conditionsCommand(),
+    ],
+  );
 }
 
 function jobCommand(name: string, description: string, method: 'runJob' | 'cancelJob', done: string): Command {

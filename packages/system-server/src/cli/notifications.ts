@@ -1,23 +1,14 @@
-import { Command } from 'commander';
+import type { Command } from 'commander';
 import { describeNotification } from '../notifications/describe-notification.ts';
 import type { NotificationInfo } from '../notifications/notification-info.ts';
-import { type DaemonFlags, daemonCommand, exampleText, withDaemon } from './daemon-command.ts';
+import { type DaemonFlags, daemonCommand, withDaemon } from './daemon-command.ts';
 import { CommandError, usageError } from './failures.ts';
-import { count, print, printIndented, printJson, printNote } from './output.ts';
+import { listingCommand } from './listing-command.ts';
+import { count, print, printIndented } from './output.ts';
 
 const KEY = 'as the list shows it';
 
 export function notificationsCommand(): Command {
-  const list = daemonCommand('list', 'list those that are showing', 'notifications list')
-    .option('--json', 'print JSON')
-    .action((flags: DaemonFlags) =>
-      withDaemon(flags, async ({ admin }) => {
-        const { notifications } = await admin.dump();
-        if (flags.json) printJson(notifications);
-        else if (notifications.length === 0) printNote('No notification is showing.');
-        else printNotifications(notifications);
-      }),
-    );
   const tap = daemonCommand('tap', 'send its content intent', 'notifications tap com.example.sync/1')
     .argument('<key>', KEY)
     .action((key: string, flags: DaemonFlags) =>
@@ -36,12 +27,17 @@ export function notificationsCommand(): Command {
         print(`Dismissed ${count(await admin.dismissNotifications(key ?? null), 'notification')}`);
       });
     });
-  return new Command('notifications')
-    .description('list, tap and dismiss notifications')
-    .addCommand(list, { isDefault: true })
-    .addCommand(tap)
-    .addCommand(dismiss)
-    .addHelpText('after', exampleText(['notifications', 'notifications tap com.example.sync/1']));
+  return listingCommand(
+    {
+      name: 'notifications',
+      description: 'list, tap and dismiss notifications',
+      example: 'tap com.example.sync/1',
+      whenEmpty: 'No notification is showing.',
+      pick: (dump) => dump.notifications,
+      print: printNotifications,
+    },
+    [tap, dismiss],
+  );
 }
 
 export function printNotifications(notifications: readonly NotificationInfo[], indent = ''): void {

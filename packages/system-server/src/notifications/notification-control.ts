@@ -1,5 +1,4 @@
 import { IllegalStateException, NoSuchElementException, Notification } from '@nodebinder/client-sdk';
-import { describe } from '@nodebinder/client-sdk/internal';
 import type { Daemon } from '../server/daemon.ts';
 import { type Entry, infoOf, type NotificationInfo } from './notification-info.ts';
 import { OUTSIDE_OWNER } from './owner.ts';
@@ -25,7 +24,7 @@ export function controlNotifications(daemon: Daemon): NotificationControl {
     const entry = shade.find(key);
     if (entry !== undefined) return entry;
     throw new NoSuchElementException(
-      `No notification has the key ${describe(key)}. List them to see which are showing.`,
+      `No notification has the key ${JSON.stringify(key)}. List them to see which are showing.`,
     );
   }
 
