@@ -39,6 +39,14 @@ const owner = {
         const bind = ++this.binds;
         return expose({
           describe: () => ({ name: this.constructor.name, action: intent.getAction(), bind, pid: process.pid }),
+          uids: () => [Process.myUid(), Binder.getCallingUid()],
+          holds: (permission) => [this.checkCallingPermission(permission), this.checkCallingOrSelfPermission(permission)],
+          enforce: (permission) => this.enforceCallingPermission(permission, 'Reading'),
+          enforceAsSelf: (permission) => {
+            Binder.clearCallingIdentity();
+            this.enforceCallingOrSelfPermission(permission);
+            this.enforceCallingPermission(permission, 'Cleared');
+          },
           start: (other) => this.startService(other).then(String, (error) => error.name),
         });
       }
@@ -229,5 +237,37 @@ describe('access', () => {
     expect(await start(as.owner, new Intent('ACT'))).toBe('IllegalArgumentException');
     await as.owner.startActivity(named('Hidden'));
     expect(await system.event('activity-callback')).toMatchObject({ callback: 'onCreate' });
+  });
+});
+
+describe('inside a call', () => {
+  test("a service checks its caller's permissions, and its own do not stand in for them", async () => {
+    const [asker, trusted] = await Promise.all([as.asker, as.trusted].map((each) => each.bind(named('Open'), IRpc)));
+    expect(await asker.service.holds(SIGNED)).toEqual([false, false]);
+    expect(await trusted.service.holds(SIGNED)).toEqual([true, true]);
+    await trusted.service.enforce(SIGNED);
+    await expect(asker.service.enforce(SIGNED)).rejects.toMatchObject({
+      name: 'SecurityException',
+      message: `Reading: ${SIGNED} is needed, and com.test.asker (pid ${process.pid}) does not hold it.`,
+    });
+    await expect(trusted.service.enforceAsSelf(SIGNED)).rejects.toThrow(/^Cleared: .* no call from another process/);
+    await Promise.all([asker.close(), trusted.close()]);
+  });
+
+  test('outside one, only the checks that include the context itself can pass', () => {
+    const { trusted, asker } = as;
+    expect([trusted.checkCallingPermission(SIGNED), trusted.checkCallingOrSelfPermission(SIGNED)]).toEqual([
+      false,
+      true,
+    ]);
+    expect(() => asker.enforceCallingOrSelfPermission(SIGNED)).toThrow(`${SIGNED} is needed`);
+  });
+
+  test("Process.myUid stays the service's own", async () => {
+    const [own, other] = await Promise.all([as.owner, as.asker].map((each) => each.bind(named('Open'), IRpc)));
+    const [mine, ownersUid] = await own.service.uids();
+    expect(mine).toBe(ownersUid);
+    expect(await other.service.uids()).toEqual([mine, expect.toSatisfy((uid) => uid !== mine)]);
+    await Promise.all([own.close(), other.close()]);
   });
 });

@@ -159,6 +159,7 @@ test('B13, B14: a connection is told of a kill, and gets a new binder', async ()
   const { system, context } = await setUp();
   const connection = new RecordingConnection();
   expect(await context.bindService(calc, connection, Context.BIND_AUTO_CREATE)).toBe(true);
+  expect(await context.bindService(calc, Context.BIND_AUTO_CREATE, context.getMainExecutor(), connection)).toBe(true);
   expect(await connection.calls.next()).toBe('connected');
   const first = connection.binder;
   await system.kill(app.package);

@@ -3,6 +3,7 @@ export * as aidl from './aidl/aidl.ts';
 export { Binder, type CallingIdentityToken } from './binder/binder.ts';
 export type { CallEvent } from './binder/call-events.ts';
 export { type CallOptions, type DeathRecipient, IBinder, type IInterface } from './binder/ibinder.ts';
+export { Process } from './binder/process.ts';
 export { RemoteCallbackList } from './binder/remote-callback-list.ts';
 export { BroadcastReceiver } from './broadcasts/broadcast-receiver.ts';
 export { Activity } from './components/activity.ts';

@@ -1,15 +1,26 @@
-import { holdsPermission } from '../binder/identity.ts';
+import { currentCall } from '../binder/current-call.ts';
+import { describeParty, holdsPermission } from '../binder/identity.ts';
 import type { BroadcastReceiver } from '../broadcasts/broadcast-receiver.ts';
 import { RECEIVER_EXPORTED, RECEIVER_NOT_EXPORTED, RegisteredReceivers } from '../broadcasts/registered-receivers.ts';
 import { sendOrdered } from '../broadcasts/send-ordered.ts';
 import { Binding, type BindOptions, type ServiceType } from '../connections/binding.ts';
-import { type Executor, type ServiceConnection, ServiceConnections } from '../connections/service-connections.ts';
+import {
+  type Executor,
+  MAIN_EXECUTOR,
+  type ServiceConnection,
+  ServiceConnections,
+} from '../connections/service-connections.ts';
 import type { Bundle } from '../content/bundle.ts';
 import { badArgument, checkStringOrNull } from '../content/checks.ts';
 import { ComponentName } from '../content/component-name.ts';
 import { checkIntent, checkIntents, type Intent } from '../content/intent.ts';
 import type { IntentFilter } from '../content/intent-filter.ts';
-import { ActivityNotFoundException, IllegalStateException, QueueFullException } from '../errors/exceptions.ts';
+import {
+  ActivityNotFoundException,
+  IllegalStateException,
+  QueueFullException,
+  SecurityException,
+} from '../errors/exceptions.ts';
 import type { Handler } from '../messaging/handler.ts';
 import { Looper } from '../messaging/looper.ts';
 import { IActivityManager } from '../system/activity-protocol.ts';
@@ -77,6 +88,24 @@ export class Context {
     return holdsPermission(this[SCOPE].system.identity, permission);
   }
 
+  /** False unless a call from another party is being served, so that a lost identity grants nothing. */
+  checkCallingPermission(permission: string): boolean {
+    const call = currentCall();
+    return call !== undefined && call.caller !== call.self && holdsPermission(call.caller, permission);
+  }
+
+  checkCallingOrSelfPermission(permission: string): boolean {
+    return holdsPermission(currentCall()?.caller ?? this[SCOPE].system.identity, permission);
+  }
+
+  enforceCallingPermission(permission: string, message: string | null = null): void {
+    if (!this.checkCallingPermission(permission)) throw permissionDenied(permission, message);
+  }
+
+  enforceCallingOrSelfPermission(permission: string, message: string | null = null): void {
+    if (!this.checkCallingOrSelfPermission(permission)) throw permissionDenied(permission, message);
+  }
+
   /** A context that lasts as long as the process, for bindings that must outlive a component. */
   getApplicationContext(): Context {
     const { system, component } = this[SCOPE];
@@ -95,6 +124,11 @@ export class Context {
 
   getMainLooper(): Looper {
     return Looper.getMainLooper();
+  }
+
+  /** What runs a ServiceConnection's callbacks unless `bindService` is given another. */
+  getMainExecutor(): Executor {
+    return MAIN_EXECUTOR;
   }
 
   /** Resolves to the service's name, or null if there is none, without waiting for the service to run. */
@@ -198,6 +232,15 @@ export class Context {
 export function checkContext(value: unknown): Context {
   if (value instanceof Context) return value;
   throw badArgument('The context', 'a Context', value);
+}
+
+function permissionDenied(permission: string, message: string | null): SecurityException {
+  const call = currentCall();
+  const who =
+    call === undefined || call.caller === call.self
+      ? 'no call from another process is being served'
+      : `${describeParty(call.caller)} does not hold it`;
+  return new SecurityException(`${message === null ? '' : `${message}: `}${permission} is needed, and ${who}.`);
 }
 
 function nameOfStarted(result: StartResult): ComponentName | null {

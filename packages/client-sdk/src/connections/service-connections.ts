@@ -31,7 +31,7 @@ interface Registration {
 
 let mainHandler: Handler | undefined;
 
-const MAIN_EXECUTOR: Executor = {
+export const MAIN_EXECUTOR: Executor = {
   execute(task) {
     mainHandler ??= new Handler();
     mainHandler.post(task);

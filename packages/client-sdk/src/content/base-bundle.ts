@@ -12,7 +12,7 @@ const isNumber: Test = (value) => typeof value === 'number';
 const isString: Test = (value) => typeof value === 'string';
 const isLong: Test = (value) => typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
 
-function arrayOf(test: Test): Test {
+export function arrayOf(test: Test): Test {
   return (value) => Array.isArray(value) && value.findIndex((element) => !test(element)) < 0;
 }
 

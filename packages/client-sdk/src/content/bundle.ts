@@ -1,7 +1,7 @@
 import { type IBinder, isBinder } from '../binder/ibinder.ts';
 import { OpaqueParcelable } from '../parcel/nested.ts';
 import { isParcelable, type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
-import { BaseBundle } from './base-bundle.ts';
+import { arrayOf, BaseBundle } from './base-bundle.ts';
 import { isInt } from './checks.ts';
 
 const isBytes = (value: unknown): boolean => value instanceof Uint8Array;
@@ -44,6 +44,30 @@ export class Bundle extends BaseBundle {
     return this.getDouble(key, defaultValue);
   }
 
+  putCharSequence(key: string, value: string | null): this {
+    return this.putString(key, value);
+  }
+
+  getCharSequence(key: string, defaultValue: string | null = null): string | null {
+    return this.getString(key, defaultValue);
+  }
+
+  putFloatArray(key: string, value: readonly number[] | null): this {
+    return this.putDoubleArray(key, value);
+  }
+
+  getFloatArray(key: string): number[] | null {
+    return this.getDoubleArray(key);
+  }
+
+  putIntegerArrayList(key: string, value: readonly number[] | null): this {
+    return this.putIntArray(key, value);
+  }
+
+  getIntegerArrayList(key: string): number[] | null {
+    return this.getIntArray(key);
+  }
+
   putByteArray(key: string, value: Uint8Array | null): this {
     return this.putNullable(key, value, isBytes, 'a Uint8Array');
   }
@@ -82,12 +106,29 @@ export class Bundle extends BaseBundle {
 
   /** With a `type`, gives null for an instance of any other class. */
   getParcelable<T = Parcelable>(key: string, type?: { readonly prototype: T }): T | null {
-    const test = (value: unknown): boolean =>
-      type === undefined
-        ? isAnyParcelable(value)
-        : Object.prototype.isPrototypeOf.call(type.prototype, value as object);
-    return this.getTyped(key, test, null);
+    return this.getTyped(key, instanceTest(type), null);
   }
+
+  putParcelableArray(key: string, value: readonly (Parcelable | OpaqueParcelable)[] | null): this {
+    return this.putNullable(key, value, arrayOf(isAnyParcelable), 'an array of Parcelables');
+  }
+
+  getParcelableArray<T = Parcelable>(key: string, type?: { readonly prototype: T }): T[] | null {
+    return this.getTyped(key, arrayOf(instanceTest(type)), null);
+  }
+
+  putParcelableArrayList(key: string, value: readonly (Parcelable | OpaqueParcelable)[] | null): this {
+    return this.putParcelableArray(key, value);
+  }
+
+  getParcelableArrayList<T = Parcelable>(key: string, type?: { readonly prototype: T }): T[] | null {
+    return this.getParcelableArray(key, type);
+  }
+}
+
+function instanceTest(type: { readonly prototype: unknown } | undefined): (value: unknown) => boolean {
+  if (type === undefined) return isAnyParcelable;
+  return (value) => Object.prototype.isPrototypeOf.call(type.prototype, value as object);
 }
 
 registerParcelable('android.os.Bundle', Bundle);

@@ -206,6 +206,21 @@ export class Intent implements Parcelable {
     return this;
   }
 
+  putStringArrayListExtra(name: string, value: readonly (string | null)[] | null): this {
+    this.extras.putStringArrayList(name, value);
+    return this;
+  }
+
+  putIntegerArrayListExtra(name: string, value: readonly number[] | null): this {
+    this.extras.putIntegerArrayList(name, value);
+    return this;
+  }
+
+  putParcelableArrayListExtra(name: string, value: readonly Parcelable[] | null): this {
+    this.extras.putParcelableArrayList(name, value);
+    return this;
+  }
+
   putExtras(extras: Intent | BundleValues): this {
     this.extras.putAll(extras instanceof Intent ? extras.extras : extras);
     return this;
@@ -271,12 +286,40 @@ export class Intent implements Parcelable {
     return this.extras.getStringArray(name);
   }
 
+  getBooleanArrayExtra(name: string): boolean[] | null {
+    return this.extras.getBooleanArray(name);
+  }
+
+  getLongArrayExtra(name: string): bigint[] | null {
+    return this.extras.getLongArray(name);
+  }
+
+  getDoubleArrayExtra(name: string): number[] | null {
+    return this.extras.getDoubleArray(name);
+  }
+
+  getStringArrayListExtra(name: string): (string | null)[] | null {
+    return this.extras.getStringArrayList(name);
+  }
+
+  getIntegerArrayListExtra(name: string): number[] | null {
+    return this.extras.getIntegerArrayList(name);
+  }
+
+  getCharSequenceExtra(name: string): string | null {
+    return this.extras.getCharSequence(name);
+  }
+
   getBundleExtra(name: string): Bundle | null {
     return this.extras.getBundle(name);
   }
 
   getParcelableExtra<T = Parcelable>(name: string, type?: { readonly prototype: T }): T | null {
     return this.extras.getParcelable(name, type);
+  }
+
+  getParcelableArrayListExtra<T = Parcelable>(name: string, type?: { readonly prototype: T }): T[] | null {
+    return this.extras.getParcelableArrayList(name, type);
   }
 
   /** The extras are copied shallowly. */

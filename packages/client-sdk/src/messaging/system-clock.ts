@@ -3,4 +3,8 @@ export const SystemClock = {
   uptimeMillis(): number {
     return performance.now();
   },
+  /** The same clock, which counts from the start of this process. */
+  elapsedRealtime(): number {
+    return performance.now();
+  },
 };

@@ -6,7 +6,7 @@ import type { WireValue } from '../wire/wire-value.ts';
 import { decodeInt, isTagged, type Received } from './decode.ts';
 import { enter, tooDeep } from './encode.ts';
 import { Parcel } from './parcel.ts';
-import { isParcelable, type ParcelableCreator, registeredCreator, registeredName } from './parcelable.ts';
+import { isParcelable, type ParcelableCreator, registeredClass, registeredName } from './parcelable.ts';
 import { type Payload, Tag } from './payload.ts';
 import { badParcel, wrongValue, wrongWire } from './value-errors.ts';
 
@@ -58,7 +58,7 @@ export function decodeParcelable(payload: Payload, wire: Received, creator?: Par
     inner.binders = claim(payload, payload.binders, decodeInt(wire[3]), decodeInt(wire[4]));
     inner.blobs = claim(payload, payload.blobs, decodeInt(wire[5]), decodeInt(wire[6]));
   }
-  const reader = creator ?? (name === null ? undefined : registeredCreator(name));
+  const reader = creator ?? (name === null ? undefined : registeredClass(name)?.CREATOR);
   return reader === undefined ? new OpaqueParcelable(name, inner) : reader.createFromParcel(inner);
 }
 

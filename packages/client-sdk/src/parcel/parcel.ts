@@ -1,4 +1,5 @@
 import type { IBinder, IInterface } from '../binder/ibinder.ts';
+import type { Bundle } from '../content/bundle.ts';
 import { IllegalArgumentException, SecurityException, TransactionTooLargeException } from '../errors/exceptions.ts';
 import { NONE } from '../wire/memory.ts';
 import type { WireValue } from '../wire/wire-value.ts';
@@ -8,9 +9,9 @@ import * as encode from './encode.ts';
 import { encodeValue } from './encode-value.ts';
 import { interfaceToken } from './interface-token.ts';
 import { decodeParcelable, encodeParcelable } from './nested.ts';
-import type { Parcelable, ParcelableCreator } from './parcelable.ts';
+import { type Parcelable, type ParcelableCreator, registeredClass } from './parcelable.ts';
 import { Payload } from './payload.ts';
-import { propertyStep, within } from './value-errors.ts';
+import { propertyStep, within, wrongValue } from './value-errors.ts';
 
 /**
  * The arguments or the result of a transaction: values that are read in the order they were written. Each is checked
@@ -136,20 +137,60 @@ export class Parcel extends Payload {
     return this.read(decode.decodeBytes);
   }
 
+  writeBooleanArray(value: readonly boolean[] | null): void {
+    this.encodeEach(value, (_, element) => encode.encodeBoolean(element));
+  }
+
+  createBooleanArray(): boolean[] | null {
+    return this.decodeEach((_, element) => decode.decodeBoolean(element));
+  }
+
   writeIntArray(value: readonly number[] | null): void {
-    this.write(value, (payload) => encode.encodeArray(payload, value, (_, element) => encode.encodeInt(element)));
+    this.encodeEach(value, (_, element) => encode.encodeInt(element));
   }
 
   createIntArray(): number[] | null {
-    return this.read((payload, wire) => decode.decodeArray(payload, wire, (_, element) => decode.decodeInt(element)));
+    return this.decodeEach((_, element) => decode.decodeInt(element));
+  }
+
+  writeLongArray(value: readonly bigint[] | null): void {
+    this.encodeEach(value, (_, element) => encode.encodeLong(element));
+  }
+
+  createLongArray(): bigint[] | null {
+    return this.decodeEach((_, element) => decode.decodeLong(element));
+  }
+
+  writeDoubleArray(value: readonly number[] | null): void {
+    this.encodeEach(value, (_, element) => encode.encodeDouble(element));
+  }
+
+  createDoubleArray(): number[] | null {
+    return this.decodeEach((_, element) => decode.decodeDouble(element));
+  }
+
+  writeFloatArray(value: readonly number[] | null): void {
+    this.writeDoubleArray(value);
+  }
+
+  createFloatArray(): number[] | null {
+    return this.createDoubleArray();
   }
 
   writeStringArray(value: readonly string[] | null): void {
-    this.write(value, (payload) => encode.encodeArray(payload, value, encode.encodeString));
+    this.encodeEach(value, encode.encodeString);
   }
 
   createStringArray(): string[] | null {
-    return this.read((payload, wire) => decode.decodeArray(payload, wire, decodeStringIn));
+    return this.decodeEach(decodeStringIn);
+  }
+
+  writeStringList(value: readonly string[] | null): void {
+    this.writeStringArray(value);
+  }
+
+  createStringArrayList(): string[] | null {
+    return this.createStringArray();
   }
 
   writeStrongBinder(value: IBinder | null): void {
@@ -181,6 +222,32 @@ export class Parcel extends Payload {
 
   readTypedObject<T>(creator: ParcelableCreator<T>): T | null {
     return this.read((payload, wire) => decodeParcelable(payload, wire, creator));
+  }
+
+  /** An element may be null. */
+  writeTypedArray(value: readonly (Parcelable | null)[] | null, _flags?: number): void {
+    this.encodeEach(value, (payload, element) => (element === null ? null : encodeTypedObject(payload, element)));
+  }
+
+  createTypedArray<T>(creator: ParcelableCreator<T>): (T | null)[] | null {
+    return this.decodeEach((payload, wire) => (wire === null ? null : decodeParcelable(payload, wire, creator)));
+  }
+
+  writeTypedList(value: readonly (Parcelable | null)[] | null, _flags?: number): void {
+    this.writeTypedArray(value);
+  }
+
+  createTypedArrayList<T>(creator: ParcelableCreator<T>): (T | null)[] | null {
+    return this.createTypedArray(creator);
+  }
+
+  writeBundle(value: Bundle | null): void {
+    if (value !== null && !(value instanceof bundleClass())) throw wrongValue('a Bundle', value);
+    this.writeTypedObject(value);
+  }
+
+  readBundle(): Bundle | null {
+    return this.readTypedObject(bundleClass().CREATOR);
   }
 
   /** Writes any value that a parcel can hold. `name` starts the path in the error if it cannot. */
@@ -231,6 +298,14 @@ export class Parcel extends Payload {
     }
   }
 
+  private encodeEach(value: unknown, encodeElement: (payload: Payload, element: unknown) => WireValue): void {
+    this.write(value, (payload) => encode.encodeArray(payload, value, encodeElement));
+  }
+
+  private decodeEach<T>(decodeElement: (payload: Payload, element: decode.Received) => T): T[] | null {
+    return this.read((payload, wire) => decode.decodeArray(payload, wire, decodeElement));
+  }
+
   private read<T>(decodeAs: (payload: Payload, wire: decode.Received) => T): T | null {
     const wire = this.next();
     const { depth } = this;
@@ -244,6 +319,11 @@ export class Parcel extends Payload {
 
 export function wrongInterface(descriptor: string): SecurityException {
   return new SecurityException(`This binder implements ${descriptor}, and the call was made for another interface.`);
+}
+
+/** By name, since Bundle is built on this layer. */
+function bundleClass(): typeof Bundle {
+  return registeredClass('android.os.Bundle') as typeof Bundle;
 }
 
 function decodeStringIn(_payload: Payload, wire: decode.Received): string {

@@ -46,6 +46,6 @@ export function registeredName(value: object): string | undefined {
   return namesByPrototype.get(Object.getPrototypeOf(value));
 }
 
-export function registeredCreator(name: string): ParcelableCreator<Parcelable> | undefined {
-  return classesByName.get(name)?.CREATOR;
+export function registeredClass(name: string): ParcelableClass | undefined {
+  return classesByName.get(name);
 }

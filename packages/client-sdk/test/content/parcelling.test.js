@@ -113,3 +113,24 @@ test('an extra that cannot be sent is named by its path', () => {
   const sent = new Intent().putExtra('job', new Bundle({ steps: [1, () => {}] }));
   expect(() => parcelOf(sent)).toThrow('job.steps[1]: a function cannot be sent');
 });
+
+test.each([
+  ['StringArrayList', ['a', null], [1]],
+  ['IntegerArrayList', [1, -2], [0.5]],
+  ['ParcelableArrayList', [Uri.parse('a:b')], ['a:b']],
+])('an extra that is a %s is checked when it is put, and when it is read', (type, good, bad) => {
+  const sent = new Intent()[`put${type}Extra`]('good', good).putExtra('bad', bad);
+  expect(() => sent[`put${type}Extra`]('refused', bad)).toThrow('The value of "refused" must be');
+  const received = parcelOf(sent).readValue();
+  expect(['good', 'bad', 'missing'].map((key) => received[`get${type}Extra`](key))).toEqual([good, null, null]);
+});
+
+test.each([
+  ['BooleanArray', [true]],
+  ['LongArray', [1n]],
+  ['DoubleArray', [0.5]],
+  ['CharSequence', 'text'],
+])('get%sExtra gives an extra of its type, and null for another', (type, value) => {
+  const received = parcelOf(new Intent().putExtra('good', value).putExtra('bad', [{}])).readValue();
+  expect(['good', 'bad'].map((key) => received[`get${type}Extra`](key))).toEqual([value, null]);
+});

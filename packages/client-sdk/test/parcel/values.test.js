@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import {
   BadParcelableException,
   Binder,
+  Bundle,
   IllegalArgumentException,
   OpaqueParcelable,
   Parcel,
@@ -252,4 +253,30 @@ test('any wire value is read, or refused with BadParcelableException', () => {
     }
   });
   fc.assert(property, { seed: 6, numRuns: 4000 });
+});
+
+test.each([
+  ['writeBooleanArray', 'createBooleanArray', [true, false], [true, 1]],
+  ['writeLongArray', 'createLongArray', [2n ** 63n - 1n, 0n], [0n, 1]],
+  ['writeDoubleArray', 'createDoubleArray', [-0, Number.NaN], [0, '1']],
+  ['writeFloatArray', 'createFloatArray', [0.1], [0, null]],
+  ['writeStringList', 'createStringArrayList', ['a', '\ud800'], ['a', 1]],
+  ['writeTypedArray', 'createTypedArray', [new Box(1), null], [new Box(1), {}]],
+  ['writeTypedList', 'createTypedArrayList', [new Box(new Binder())], [null, undefined]],
+])('%s carries a list or null to %s, and names a wrong element', (write, read, good, bad) => {
+  const parcel = Parcel.obtain();
+  parcel[write](good);
+  expect(() => parcel[write](bad)).toThrow('value[1]: expected');
+  parcel[write](null);
+  const received = cross(parcel);
+  deepStrictEqual([received[read](Box.CREATOR), received[read](Box.CREATOR)], [good, null]);
+});
+
+test('writeBundle carries a Bundle or null, and nothing else', () => {
+  const parcel = Parcel.obtain();
+  parcel.writeBundle(new Bundle({ a: 1 }));
+  expect(() => parcel.writeBundle(new Box(1))).toThrow('expected a Bundle');
+  parcel.writeBundle(null);
+  const received = cross(parcel);
+  deepStrictEqual([received.readBundle(), received.readBundle()], [new Bundle({ a: 1 }), null]);
 });
