@@ -34,6 +34,7 @@ function bundle() {
     platform: 'node',
     transform: { target: 'node20.19' },
     external: isDependency,
+    onLog: (level, log, handle) => handle(log.code === 'UNRESOLVED_IMPORT' ? 'error' : level, log),
     // Shared chunks give the app host and the app's own code one copy of the SDK.
     output: { dir: dist, format: 'esm', sourcemap: true, codeSplitting: { groups: [SDK_CHUNK] } },
   });

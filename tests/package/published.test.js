@@ -65,8 +65,10 @@ test("a stack trace leads through the source maps to nodebinder's sources, which
     encoding: 'utf8',
   });
   expect(stderr).toMatch(/writeInt .*client-sdk\/src\/parcel\/parcel\.ts:\d+/);
-  const { sources, sourcesContent } = JSON.parse(readFileSync(join(ROOT, 'dist/server.js.map'), 'utf8'));
-  expect(sourcesContent.filter(Boolean)).toHaveLength(sources.length);
+  for (const name of readdirSync(join(ROOT, 'dist')).filter((file) => file.endsWith('.map'))) {
+    const { sources, sourcesContent } = JSON.parse(readFileSync(join(ROOT, 'dist', name), 'utf8'));
+    expect(sourcesContent.filter(Boolean), name).toHaveLength(sources.length);
+  }
 });
 
 describe('the JSON Schemas', () => {

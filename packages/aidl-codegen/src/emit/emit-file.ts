@@ -21,6 +21,8 @@ export function emitFile(file: AidlFile, language: Language, options: EmitOption
   if (language === 'd.ts' || statements.length === 0) statements.push('export {};');
   const header = [
     `${BANNER}${file.modulePath.replace(/[\n\r\u2028\u2029]/g, ' ')}.aidl. Do not edit.`,
+    // Its types are in the .d.ts beside it, but a project with checkJs would check this file too.
+    ...(language === 'js' ? ['// @ts-nocheck'] : []),
     ...module.importStatements(),
   ];
   return `${[header.join('\n'), ...statements, codecs.definitions.join('\n')].filter(Boolean).join('\n\n')}\n`;
