@@ -10,6 +10,7 @@ import { exampleText } from './daemon-command.ts';
 import { dumpsysCommand } from './dumpsys.ts';
 import { failedStartsCommand } from './failed-starts.ts';
 import { ExitCode, exitWhenOutputCloses, reportFailure } from './failures.ts';
+import { initCommand } from './init.ts';
 import { jobsCommand } from './jobs.ts';
 import { logcatCommand } from './logcat.ts';
 import { manifestCommand } from './manifest.ts';
@@ -19,7 +20,7 @@ import { serveCommand } from './serve.ts';
 import { traceCommand } from './trace.ts';
 
 const GROUPS: Record<string, Command[]> = {
-  'Building:': [aidlCommand(), manifestCommand(), configCommand()],
+  'Building:': [initCommand(), aidlCommand(), manifestCommand(), configCommand()],
   'Running:': [serveCommand(), ...appCommands()],
   'Looking:': [psCommand(), dumpsysCommand(), logcatCommand(), traceCommand()],
   'Asking:': [callCommand(), ...componentCommands(), notificationsCommand(), jobsCommand(), failedStartsCommand()],
