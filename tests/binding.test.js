@@ -1,10 +1,11 @@
+import { pathToFileURL } from 'node:url';
 import { Context, connect, DeadObjectException, Message, Messenger, ServiceNotFoundException } from 'nodebinder';
 import { expect, test } from 'vitest';
 import { IRpc, intentFor, RecordingConnection, rpc, startSystem } from './support/system.js';
 
 const app = {
   package: 'com.test.calc',
-  services: ['Calc', 'Mailbox', 'Null', 'Missing', 'Vain', { name: '.Private' }],
+  services: ['Calc', 'Mailbox', 'Null', 'Missing', 'Vain', 'Lasting', { name: '.Private' }],
   source: `
     export class Calc extends Service {
       onBind() {
@@ -28,6 +29,9 @@ const app = {
     export class Vain extends Calc {
       async onCreate() { this.self = await this.bind(new Intent(this, Vain), IRpc); }
       onStartCommand() { this.self.service.add(1, 2).then((sum) => trace('sum ' + sum)); }
+    }
+    export class Lasting extends Vain {
+      async onCreate() { this.self = await this.getApplicationContext().bind(new Intent(this, Lasting), IRpc); }
     }`,
 };
 const calc = intentFor(app.package, 'Calc');
@@ -55,7 +59,7 @@ test('a binding calls its service in another process, and closing it destroys th
 
 test('an outside program connects by the directory, and is known by its pid', async () => {
   const { system } = await setUp();
-  const context = await connect({ dir: system.server.dir });
+  const context = await connect({ dir: pathToFileURL(system.server.dir) });
   const { service } = await context.bind(calc, IRpc);
   expect(await service.caller()).toEqual([process.pid, null]);
   await context.close();
@@ -95,6 +99,14 @@ test('a timeout or a signal ends the wait for a restart, and so does a force-sto
   const waiting = expect(rpc(binder).pid()).rejects.toThrow('is gone: its app was force-stopped');
   await system.server.forceStop(app.package);
   await waiting;
+});
+
+test('a signal that is given in place of the options is refused, since it would cancel nothing', async () => {
+  const { context } = await setUp();
+  const { signal } = new AbortController();
+  const { binder } = (await context.bind(calc, IRpc)).service;
+  await expect(rpc(binder, signal).hang()).rejects.toThrow('{ signal }');
+  await expect(context.bind(calc, IRpc, signal)).rejects.toThrow('{ signal }');
 });
 
 test('closing a binding rejects its calls in flight, and cancels them in the service', async () => {
@@ -149,10 +161,12 @@ test('bind rejects, and holds nothing, if the service is missing, refuses, binds
   expect((await system.server.dump()).tables.bindings).toBe(1);
 });
 
-test('a service can await a bind to itself in onCreate', async () => {
+test('a service can await a bind to itself in onCreate, through the application context too', async () => {
   const { system, context } = await setUp();
-  await context.startService(intentFor(app.package, 'Vain'));
-  expect(await system.trace.next()).toBe('sum 3');
+  for (const name of ['Vain', 'Lasting']) {
+    await context.startService(intentFor(app.package, name));
+    expect(await system.trace.next()).toBe('sum 3');
+  }
 });
 
 test('B13, B14: a connection is told of a kill, and gets a new binder', async () => {

@@ -14,6 +14,7 @@ export function checkOptions(options: CallOptions): void {
   if (typeof options !== 'object' || options === null) {
     throw new IllegalArgumentException(`Call options are { signal, timeout }, not ${describe(options)}.`);
   }
+  if (options instanceof AbortSignal) throw new IllegalArgumentException('Give the signal as an option: { signal }.');
   const { signal, timeout } = options;
   const isTimeout =
     typeof timeout === 'number' && timeout >= 0 && (timeout <= LONGEST_TIMER_MS || timeout === Infinity);

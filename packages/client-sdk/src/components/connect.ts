@@ -1,5 +1,6 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { checkOptions, watchOptions } from '../binder/call-options.ts';
 import type { CallOptions } from '../binder/ibinder.ts';
 import { badArgument } from '../content/checks.ts';
@@ -13,7 +14,7 @@ import { Scope } from './scope.ts';
 
 export interface ConnectOptions extends CallOptions {
   /** The daemon's directory. Default: NODEBINDER_DIR, or else one for each user. */
-  readonly dir?: string | undefined;
+  readonly dir?: string | URL | undefined;
 }
 
 /** The Context of a program that the daemon did not start. It keeps the program running until it is closed. */
@@ -38,7 +39,8 @@ export class ClientContext extends Context {
 /** Joins a running system as an outsider, who may use exported components that need no permission. */
 export async function connect(options: ConnectOptions = {}): Promise<ClientContext> {
   if (typeof options !== 'object' || options === null) throw badArgument('The options', '{ dir }', options);
-  const { dir = defaultDirectory() } = options;
+  const { dir: given = defaultDirectory() } = options;
+  const dir = given instanceof URL && given.protocol === 'file:' ? fileURLToPath(given) : given;
   if (typeof dir !== 'string' || dir === '') throw badArgument('dir', "the path of the daemon's directory", dir);
   checkOptions(options);
   return contextFor(await joinSystem(dir, options));

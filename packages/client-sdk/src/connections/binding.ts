@@ -11,6 +11,9 @@ import { FollowingBinder } from './following-binder.ts';
 
 const BIND_AUTO_CREATE = 0x1;
 
+/** The services of this process that are in a lifecycle callback, as "package/class". */
+export const servicesInCallback = new Set<string>();
+
 /** An interface generated from AIDL, or `Messenger`. */
 export type ServiceType<T> = { readonly Stub: { asInterface(binder: IBinder): T } } | (new (binder: IBinder) => T);
 
@@ -64,11 +67,13 @@ export class Binding<T> {
     );
 
     const bindAndWait = async (): Promise<void> => {
+      // The application context is shared, so any service that is in a callback may be the one that binds.
+      const callers = scope.component === null ? [...servicesInCallback] : [scope.component];
       const result = await connection.bind(intent, flags);
       if (result.outcome === 'not-found') throw new ServiceNotFoundException(result.why);
       if (result.outcome !== 'accepted') throw new QueueFullException(result.why);
       // A service that binds itself from a callback would wait for an onBind that is queued behind that callback.
-      if (result.component !== scope.component) await connected.promise;
+      if (!callers.includes(result.component)) await connected.promise;
     };
     try {
       await raceOptions(bindAndWait(), options);

@@ -2,6 +2,7 @@ import { toJson } from '../aidl/json.ts';
 import { type IBinder, isBinder } from '../binder/ibinder.ts';
 import { SCOPE } from '../components/context.ts';
 import { Service } from '../components/service.ts';
+import { servicesInCallback } from '../connections/binding.ts';
 import { badArgument } from '../content/checks.ts';
 import type { Intent } from '../content/intent.ts';
 import { Messenger } from '../messaging/messenger.ts';
@@ -23,7 +24,9 @@ export class ServiceHost {
     const lane = this.#lanes.get(callback.component) ?? new Lane(this.#app);
     this.#lanes.set(callback.component, lane);
     lane.run(async () => {
+      servicesInCallback.add(callback.component);
       const result = await this.#run(callback, intent);
+      servicesInCallback.delete(callback.component);
       // Written at once, so that a crash in the next callback is not blamed on this one.
       this.#app.manager.serviceCallbackDone(callback.id, result).catch((error: unknown) => {
         if (!this.#app.system.daemon.closed) this.#app.crashes.crash(error);
