@@ -4,8 +4,14 @@ import { IRpc, intentFor, startSystem } from '../support/system.js';
 const PACKAGE = 'com.test.mortal';
 const app = {
   package: PACKAGE,
-  services: ['Mortal', 'Absent'],
+  services: ['Mortal', 'Absent', 'Patient', 'Thrower'],
   source: `
+    export class Patient extends Service {
+      onCreate() { return new Promise(() => {}); }
+    }
+    export class Thrower extends Service {
+      onCreate() { throw new Error('no database'); }
+    }
     export class Mortal extends Service {
       onBind() {
         return expose({
@@ -34,6 +40,14 @@ test('each death is in the dump with its reason', async () => {
     { reason: 'signal', signal: 'SIGTERM' },
     { reason: 'force-stop', process: { name: PACKAGE } },
   ]);
+});
+
+test('S22: a callback that throws is blamed, and not a neighbour that was in a callback too', async () => {
+  const system = await startSystem({ apps: [app], restart: { delayMs: 3_600_000, maxDelayMs: Infinity } });
+  const context = await system.connect();
+  await Promise.all(['Patient', 'Thrower'].map((name) => context.startService(intentFor(PACKAGE, name))));
+  expect((await system.event('process-died')).death.component).toBe(`${PACKAGE}/${PACKAGE}.Thrower`);
+  expect((await system.server.dump()).services.map(({ crashes }) => crashes)).toEqual([0, 1]);
 });
 
 test('a service whose class the entry lacks is given up alone, and its start is reported', async () => {

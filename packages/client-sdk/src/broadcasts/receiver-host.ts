@@ -15,7 +15,7 @@ export function runReceiver(
   result: BroadcastResult,
 ): void {
   const { system, module, crashes } = app;
-  new Lane(app).run(async () => {
+  new Lane(app, component).run(async () => {
     const Type = module.findClass(component, BroadcastReceiver as unknown as new () => BroadcastReceiver);
     if (typeof Type === 'function') {
       const scope = new Scope(system, { component, instanceId: 0 });

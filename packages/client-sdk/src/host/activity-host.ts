@@ -20,7 +20,7 @@ export class ActivityHost {
   }
 
   create(id: number, component: string, intent: Intent): void {
-    const hosted: Hosted = { lane: new Lane(this.#app), activity: null };
+    const hosted: Hosted = { lane: new Lane(this.#app, component), activity: null };
     this.#hosted.set(id, hosted);
     hosted.lane.run(async () => {
       hosted.activity = instantiate(this.#app, 'activity', Activity, {

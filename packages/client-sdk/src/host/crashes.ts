@@ -16,18 +16,18 @@ export class Crashes {
   }
 
   /** For a fault after which the daemon's picture of the app would be wrong, whatever handlers the app has. */
-  crash(error: unknown): never {
+  crash(error: unknown, component?: string): never {
     try {
-      this.report(error);
+      this.report(error, component);
     } finally {
       process.exit(1);
     }
   }
 
-  report(error: unknown): void {
+  report(error: unknown, component?: string): void {
     const isError = error instanceof Error;
     const message = isError ? `${error.name}: ${error.message}` : `Uncaught ${inspect(error)}`;
     const stack = isError ? inspect(error).slice(0, LONGEST_LOG_MESSAGE) : null;
-    unawaited(this.#manager.crashed(message.slice(0, LONGEST_LOG_MESSAGE), stack));
+    unawaited(this.#manager.crashed(message.slice(0, LONGEST_LOG_MESSAGE), stack, component ?? null));
   }
 }

@@ -19,13 +19,15 @@ export interface HostedApp {
 export class Lane {
   readonly #handler = new Handler();
   readonly #crashes: Crashes;
+  readonly #component: string;
 
-  constructor({ crashes }: HostedApp) {
+  constructor({ crashes }: HostedApp, component: string) {
+    this.#component = component;
     this.#crashes = crashes;
   }
 
   run(task: () => Promise<void>): void {
-    this.#handler.post(() => task().catch((error: unknown) => this.#crashes.crash(error)));
+    this.#handler.post(() => task().catch((error: unknown) => this.#crashes.crash(error, this.#component)));
   }
 }
 

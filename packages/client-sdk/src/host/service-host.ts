@@ -21,7 +21,7 @@ export class ServiceHost {
   }
 
   enqueue(callback: ServiceCallback, intent: Intent | null): void {
-    const lane = this.#lanes.get(callback.component) ?? new Lane(this.#app);
+    const lane = this.#lanes.get(callback.component) ?? new Lane(this.#app, callback.component);
     this.#lanes.set(callback.component, lane);
     lane.run(async () => {
       servicesInCallback.add(callback.component);
@@ -29,7 +29,7 @@ export class ServiceHost {
       servicesInCallback.delete(callback.component);
       // Written at once, so that a crash in the next callback is not blamed on this one.
       this.#app.manager.serviceCallbackDone(callback.id, result).catch((error: unknown) => {
-        if (!this.#app.system.daemon.closed) this.#app.crashes.crash(error);
+        if (!this.#app.system.daemon.closed) this.#app.crashes.crash(error, callback.component);
       });
     });
   }

@@ -56,8 +56,8 @@ export interface AppManager {
   activityCallbackDone(activityId: number, name: ActivityCallbackName, savedState: Bundle | null): void;
   /** The entry has no class for this service or activity. A service's callbacks are still answered. */
   cannotCreate(kind: 'service' | 'activity', instanceId: number, message: string): void;
-  /** The process is about to exit. */
-  crashed(message: string, stack: string | null): void;
+  /** The process is about to exit. `component` is the one whose callback threw, if one did. */
+  crashed(message: string, stack: string | null, component: string | null): void;
 }
 
 export const IAppManager = new SystemInterface<AppManager>('IAppManager', {

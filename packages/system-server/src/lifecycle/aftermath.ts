@@ -34,16 +34,18 @@ export class Aftermath {
   #takeServicesOut(process: ProcessRecord, death: Death): Casualty[] {
     const { callbacks, restarts, services, starts } = this.#parts;
     const { unanswered, running } = callbacks.abandon(process);
-    for (const callback of unanswered) starts.interrupted(callback, running.has(callback), death);
-
-    // Suspicion falls on the services that were in a callback, or on all if none was.
-    const suspects = new Set([...running].map(componentOf));
+    // Without a known culprit, suspicion falls on the services that were in a callback, or on all if none was.
+    const suspects = new Set(death.component === undefined ? [...running].map(componentOf) : [death.component]);
+    const isSuspect = (component: string): boolean =>
+      death.reason !== 'updated' && (suspects.size === 0 || suspects.has(component));
+    for (const callback of unanswered) {
+      starts.interrupted(callback, running.has(callback) && isSuspect(componentOf(callback)), death);
+    }
     return [...process.services].map((service) => {
       service.lastDeath = death;
       restarts.forgiveIfLongLived(service);
       services.processLost(service);
-      const isSuspect = suspects.size === 0 || suspects.has(service.spec.component);
-      return { service, process, atFault: isSuspect && death.reason !== 'updated' };
+      return { service, process, atFault: isSuspect(service.spec.component) };
     });
   }
 

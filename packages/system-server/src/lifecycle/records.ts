@@ -100,6 +100,8 @@ export class ServiceRecord {
   /** Deaths, and memory kills, since an instance last lived long enough to wipe the count. */
   crashes = 0;
   memoryKills = 0;
+  /** Deaths in that time that were laid to a neighbour. */
+  excuses = 0;
   /** The last wait before a restart; unset when the back-off starts afresh. */
   backoffMs: number | undefined;
   /** Set while waiting to restart. */

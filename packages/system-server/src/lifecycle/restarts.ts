@@ -3,6 +3,9 @@ import type { Runtime } from './runtime.ts';
 import type { Services } from './services.ts';
 import type { Death } from './vocabulary.ts';
 
+/** As many deaths as it takes to give a neighbour up by default. */
+const MAX_EXCUSES = 16;
+
 /**
  * Back-off and the crash limit. Each service has its own, so one that keeps crashing is not dragged back early by a
  * neighbour that shares its process. A client's demand resets the back-off but not the count: only a long life does.
@@ -22,11 +25,13 @@ export class Restarts {
     if (livedMs <= this.#runtime.limits.restart.resetAfterMs) return;
     service.crashes = 0;
     service.memoryKills = 0;
+    service.excuses = 0;
     service.backoffMs = undefined;
   }
 
-  /** A death that is not the service's fault brings it no nearer to the limit, and lengthens no wait. */
-  schedule(service: ServiceRecord, death: Death, atFault: boolean): void {
+  /** A death that is excused brings the service no nearer to the limit, and lengthens no wait. */
+  schedule(service: ServiceRecord, death: Death, isSuspect: boolean): void {
+    const atFault = isSuspect || !this.#excuse(service, death);
     const { delayMs: firstMs, factor, maxDelayMs, crashLimit } = this.#runtime.limits.restart;
     if (atFault && ++service.crashes >= crashLimit) {
       this.#services.giveUp(service, { reason: 'crash-limit', death });
@@ -43,5 +48,11 @@ export class Restarts {
     service.state = 'waiting-to-restart';
     service.restartAt = this.#runtime.now() + delayMs;
     service.cancelWait = this.#runtime.after(delayMs, () => this.#services.bringUp(service));
+  }
+
+  /** Excuses run out, because a service that starts or binds the culprit in each of its lives would loop for ever. */
+  #excuse(service: ServiceRecord, { reason }: Death): boolean {
+    if (reason === 'updated') return true;
+    return ++service.excuses <= Math.min(this.#runtime.limits.restart.crashLimit, MAX_EXCUSES);
   }
 }

@@ -98,13 +98,13 @@ export class Starts {
   }
 
   /**
-   * The process died before this callback was answered. Only one that was running counts as a failure of its start;
+   * The process died before this callback was answered. Only one that is suspected counts as a failure of its start;
    * but any may have begun just before the death, so each is flagged as a retry next time.
    */
-  interrupted({ instance, start }: Callback, wasRunning: boolean, death: Death): void {
+  interrupted({ instance, start }: Callback, isSuspect: boolean, death: Death): void {
     if (!start || !instance.service.starts.has(start.id)) return;
     start.interrupted = true;
-    if (wasRunning) start.failures++;
+    if (isSuspect) start.failures++;
     if (instance.destroyedBy) this.#drop(instance.service, start, { reason: instance.destroyedBy.reason, death });
   }
 

@@ -87,6 +87,8 @@ export type DeathReason =
 
 export interface Death {
   readonly reason: DeathReason;
+  /** The component at fault, where that is known: its callback threw or was late, or its code blocked the process. */
+  readonly component?: string | undefined;
   readonly message?: string | undefined;
   readonly stack?: string | undefined;
   readonly signal?: string | undefined;

@@ -22,7 +22,7 @@ const offerAppManager = checkedInterface(IAppManager, {
   stopSelf: z.tuple([idSchema, z.int32(), idSchema]),
   activityCallbackDone: z.tuple([idSchema, z.enum(ACTIVITY_CALLBACKS), bundleSchema.nullable()]),
   cannotCreate: z.tuple([z.enum(['service', 'activity']), idSchema, text]),
-  crashed: z.tuple([text, text.nullable()]),
+  crashed: z.tuple([text, text.nullable(), text.nullable()]),
 });
 
 /** What a party inside an app process may say about that process, and no other. */
@@ -49,8 +49,8 @@ export function appManagerFor(party: Party, daemon: Daemon): Offer[] {
       if (kind === 'service') services.cannotCreate(process, instanceId, message);
       else activities.cannotCreate(process, instanceId, message);
     },
-    crashed(message, stack) {
-      process.crash ??= { reason: 'exception', message, stack: stack ?? undefined };
+    crashed(message, stack, component) {
+      process.crash ??= { reason: 'exception', component: component ?? undefined, message, stack: stack ?? undefined };
     },
   });
   return [offer];

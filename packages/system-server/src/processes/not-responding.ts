@@ -63,10 +63,11 @@ export async function handleAnr(
     // What it awaits may be a process that stands at a breakpoint.
     if (!isBlocked && core.processes.all().some(({ child }) => isBeingDebugged(child, limitMs))) return null;
     // The callback that is late may only be queued behind another component's code.
-    const culprit = componentIn(stack, core, process) ?? component;
-    const blocked = `The event loop is blocked${culprit === component ? '' : ` by ${culprit}`}.`;
+    const culprit = isBlocked ? componentIn(stack, core, process) : component;
+    const named = culprit ?? component;
+    const blocked = `The event loop is blocked${named === component ? '' : ` by ${named}`}.`;
     const state = isBlocked ? blocked : 'The event loop turns, so it awaits something.';
-    return { component: culprit, message: `${component}: ${what}. ${state}`, stack };
+    return { component: named, culprit, message: `${component}: ${what}. ${state}`, stack };
   });
   if (isSpared) core.lifecycle.spare(process.id);
   return isSpared;
@@ -86,6 +87,8 @@ export async function handleLateAttach(core: Core, process: AppProcess, limitMs:
 
 interface Report {
   readonly component: string | null;
+  /** Unset if `component` is only a guess. */
+  readonly culprit: string | undefined;
   readonly message: string;
   readonly stack: string | null;
 }
@@ -101,8 +104,9 @@ function judge(
     const report = isBeingDebugged(process.child, limitMs) ? null : await investigate();
     if (!core.lifecycle.isAlive(process.id)) return false;
     if (report === null || isBeingDebugged(process.child, limitMs)) return true;
-    core.announce('anr', { process: process.info, ...report });
-    core.lifecycle.kill(process.id, { reason: 'anr', message: report.message, stack: report.stack ?? undefined });
+    const { component, culprit, message, stack } = report;
+    core.announce('anr', { process: process.info, component, message, stack });
+    core.lifecycle.kill(process.id, { reason: 'anr', component: culprit, message, stack: stack ?? undefined });
     return false;
   };
   const verdict = verdicts.get(process) ?? reach().finally(() => verdicts.delete(process));
@@ -121,9 +125,10 @@ async function reportBlockedLoop(
   const record = core.lifecycle.snapshot().processes.find(({ processId }) => processId === process.id);
   const { services = [], holds = [] } = record ?? {};
   const only = services.length === 1 && holds.length === 0 ? services[0] : undefined;
-  const component = componentIn(stack, core, process) ?? only ?? null;
+  const culprit = componentIn(stack, core, process);
+  const component = culprit ?? only ?? null;
   const hosting = services.length > 0 ? ` It hosts ${services.join(', ')}.` : '';
-  return { component, message: `The event loop was blocked for over ${limitMs} ms.${hosting}`, stack };
+  return { component, culprit, message: `The event loop was blocked for over ${limitMs} ms.${hosting}`, stack };
 }
 
 /** The outermost component that has a method on the stack. */

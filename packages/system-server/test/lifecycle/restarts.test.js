@@ -124,6 +124,51 @@ test('S22: a service outlives a neighbour that keeps crashing their process', ()
   expect(sim.dump()).toMatchObject({ state: 'running', crashes: 0, restarts: 3 });
 });
 
+test.each(['anr', 'exception'])('S16, S22: an %s with a known culprit counts against no other callback', (reason) => {
+  const neighbour = beside(S, 'T');
+  sim.blocked.add('onStartCommand');
+  sim.start('A');
+  sim.start('B', neighbour);
+  for (let crash = 0; crash < 3; crash++) sim.killAndWait(neighbour, { reason, component: 'T' });
+  expect(sim.take('start-dropped')).toMatchObject([{ intent: 'B' }]);
+  sim.advance(100);
+  expect(sim.dump()).toMatchObject({ state: 'running', crashes: 0, pendingStarts: 1 });
+});
+
+test('S16: no number of updates counts against a service, or against the start that they interrupt', () => {
+  sim.blocked.add('onStartCommand');
+  sim.start('A');
+  for (let update = 0; update < 40; update++) {
+    sim.advance(100);
+    sim.machine.update(S.packageName);
+  }
+  expect(sim.dump()).toMatchObject({ crashes: 0, pendingStarts: 1 });
+});
+
+test.each([
+  ['binds', (neighbour) => sim.bind(1, AUTO, { to: neighbour, from: S })],
+  ['starts', (neighbour) => sim.start('B', neighbour)],
+])('pitfall 10: a service that %s a crashing neighbour in each life backs off, and is given up', (_, summon) => {
+  const neighbour = beside(S, 'T');
+  sim.blocked.add('T.onCreate');
+  sim.start('A');
+  const delays = Array.from({ length: 32 }, () => {
+    summon(neighbour);
+    return sim.killAndWait(S, CRASH);
+  });
+  expect(delays.slice(14, 19)).toEqual([100, 100, 400, 1600, 6400]);
+  expect(sim.dump().state).toBe('given-up');
+});
+
+test('a long life gives a service its excuses back', () => {
+  sim.start('A');
+  for (let crash = 0; crash < 40; crash++) {
+    sim.advance(60_001);
+    sim.killAndWait(S, { ...CRASH, component: 'T' });
+  }
+  expect(sim.dump()).toMatchObject({ state: 'running', crashes: 0 });
+});
+
 test('the lists of deaths and dropped starts are bounded, and the snapshot is plain JSON', () => {
   sim = new Simulation({ historyLength: 2 });
   sim.blocked.add('onStartCommand');
