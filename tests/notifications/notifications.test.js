@@ -187,6 +187,35 @@ test('F15: a channel is optional; one that exists sets the priority, and takes i
   await create(0);
 });
 
+test('an app reads back its own channels, and no other', async () => {
+  const mail = new NotificationChannel('mail', 'Mail', NotificationManager.IMPORTANCE_HIGH);
+  mail.setDescription('New messages');
+  await a.createNotificationChannels([mail, new NotificationChannel('sync', 'Sync', 1)]);
+  const fields = (it) => [it.getId(), it.getName(), it.getImportance(), it.getDescription()];
+  expect((await a.getNotificationChannels()).map(fields)).toEqual([
+    ['mail', 'Mail', 4, 'New messages'],
+    ['sync', 'Sync', 1, null],
+  ]);
+  expect((await a.getNotificationChannel('sync')).getName()).toBe('Sync');
+  expect(await b.getNotificationChannel('mail')).toBe(null);
+  await expect(a.createNotificationChannels(mail)).rejects.toThrow('must be an array');
+  for (const id of ['mail', 'sync']) await a.deleteNotificationChannel(id);
+  expect(await a.getNotificationChannels()).toEqual([]);
+});
+
+test('an InboxStyle that is given a builder builds its notification', async () => {
+  await a.notify(1, new Notification.InboxStyle(titled('Mail').setOngoing(true)).addLine('one').build());
+  await a.notify(2, titled('Plain').setChannelId('news').build());
+  expect(shown(system, `${A}/1`)).toMatchObject({ title: 'Mail', inbox: { lines: ['one'] } });
+  const active = await a.getActiveNotifications();
+  expect(active.map((it) => [it.isOngoing(), it.isClearable(), it.getNotification().getChannelId()])).toEqual([
+    [true, false, null],
+    [false, true, 'news'],
+  ]);
+  expect(() => new Notification.InboxStyle().build()).toThrow('must be a Notification.Builder');
+  expect(() => new Notification.InboxStyle(context)).toThrow('must be a Notification.Builder');
+});
+
 describe('tapping and dismissing', () => {
   test("F16: a tap opens the activity after its poster's death, and removes an auto-cancel notification", async () => {
     await context.startService(intentFor(A, 'Poster'));

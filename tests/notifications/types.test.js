@@ -4,8 +4,15 @@ import { writeFiles } from '../../packages/system-server/test/folder.js';
 import { mustCompile, scratchFolder, typeCheck } from '../aidl/support.js';
 
 const USAGE = `
-import { Context, Notification, NotificationManager } from 'nodebinder';
+import { Context, IntentService, Notification, NotificationManager } from 'nodebinder';
 import type { IAlerts } from './com/example/IAlerts.ts';
+
+export class Copier extends IntentService {
+  constructor() {
+    super('Copier');
+  }
+  protected override onHandleIntent(): void {}
+}
 
 export async function relay(context: Context, alerts: IAlerts): Promise<boolean> {
   const style: Notification.InboxStyle = new Notification.InboxStyle().addLine('one');

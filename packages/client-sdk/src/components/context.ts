@@ -12,20 +12,15 @@ import {
 } from '../connections/service-connections.ts';
 import type { Bundle } from '../content/bundle.ts';
 import { badArgument, checkStringOrNull } from '../content/checks.ts';
-import { ComponentName } from '../content/component-name.ts';
+import type { ComponentName } from '../content/component-name.ts';
 import { checkIntent, checkIntents, type Intent } from '../content/intent.ts';
 import type { IntentFilter } from '../content/intent-filter.ts';
-import {
-  ActivityNotFoundException,
-  IllegalStateException,
-  QueueFullException,
-  SecurityException,
-} from '../errors/exceptions.ts';
+import { ActivityNotFoundException, IllegalStateException, SecurityException } from '../errors/exceptions.ts';
 import type { Handler } from '../messaging/handler.ts';
 import { Looper } from '../messaging/looper.ts';
 import { IActivityManager } from '../system/activity-protocol.ts';
 import { IBroadcasts } from '../system/broadcast-protocol.ts';
-import { IServiceManager, type StartResult } from '../system/service-protocol.ts';
+import { IServiceManager, nameOfStarted } from '../system/service-protocol.ts';
 import type { SystemClient } from '../system/system-client.ts';
 import { Scope } from './scope.ts';
 import { findSystemService, type SystemServices } from './system-services.ts';
@@ -241,12 +236,4 @@ function permissionDenied(permission: string, message: string | null): SecurityE
       ? 'no call from another process is being served'
       : `${describeParty(call.caller)} does not hold it`;
   return new SecurityException(`${message === null ? '' : `${message}: `}${permission} is needed, and ${who}.`);
-}
-
-function nameOfStarted(result: StartResult): ComponentName | null {
-  if (result.outcome === 'not-found') return null;
-  if (result.outcome === 'accepted') return ComponentName.unflattenFromString(result.component);
-  throw new QueueFullException(
-    `${result.component} has too many unfinished starts, so this one was refused. Wait, or raise maxQueuedStarts.`,
-  );
 }

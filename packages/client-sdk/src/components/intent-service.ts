@@ -27,6 +27,11 @@ export abstract class IntentService extends Service {
   #backlog = 0;
   #redelivery = false;
 
+  /** The name is taken for the sake of Android's signature. A worker thread is named after the class. */
+  constructor(_name?: string) {
+    super();
+  }
+
   /** May be async, and may take as long as it needs. What it throws crashes the process. */
   protected abstract onHandleIntent(intent: Intent): Awaitable<void>;
 

@@ -18,6 +18,11 @@ export function checkStringOrNull(name: string, value: unknown): string | null {
   return value;
 }
 
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value !== 'boolean') throw badArgument(name, 'true or false', value);
+  return value;
+}
+
 export function isInt(value: unknown, bits = 32): value is number {
   return Number.isInteger(value) && (value as number) >= -(2 ** (bits - 1)) && (value as number) < 2 ** (bits - 1);
 }

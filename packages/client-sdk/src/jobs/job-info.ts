@@ -1,5 +1,5 @@
 import { Bundle } from '../content/bundle.ts';
-import { badArgument, checkInt, fromParcel, present } from '../content/checks.ts';
+import { badArgument, checkBoolean, checkInt, fromParcel, present } from '../content/checks.ts';
 import { ComponentName } from '../content/component-name.ts';
 import { PersistableBundle } from '../content/persistable-bundle.ts';
 import { IllegalArgumentException } from '../errors/exceptions.ts';
@@ -283,11 +283,6 @@ function pick<T>(choices: readonly T[], index: number, name: string, prefix: str
 function checkDuration(name: string, value: number, least = 0): number {
   if (typeof value === 'number' && value >= least && value <= Number.MAX_SAFE_INTEGER) return value;
   throw badArgument(name, `a number of milliseconds, ${least} or more`, value);
-}
-
-function checkBoolean(name: string, value: boolean): boolean {
-  if (typeof value !== 'boolean') throw badArgument(name, 'a boolean', value);
-  return value;
 }
 
 registerParcelable('android.app.job.JobInfo', JobInfo);

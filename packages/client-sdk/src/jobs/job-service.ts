@@ -2,7 +2,7 @@ import type { IBinder } from '../binder/ibinder.ts';
 import { SCOPE } from '../components/context.ts';
 import type { Scope } from '../components/scope.ts';
 import { Service } from '../components/service.ts';
-import { badArgument } from '../content/checks.ts';
+import { badArgument, checkBoolean } from '../content/checks.ts';
 import { type Remote, unawaited } from '../system/system-interface.ts';
 import type { Awaitable } from '../util/thenable.ts';
 import { JobParameters } from './job-parameters.ts';
@@ -23,8 +23,7 @@ export abstract class JobService extends Service {
   /** `wantsReschedule` asks for a retry after the back-off. Does nothing if the run has already ended. */
   jobFinished(params: JobParameters, wantsReschedule = false): void {
     if (!(params instanceof JobParameters)) throw badArgument('The job', 'the JobParameters of onStartJob', params);
-    if (typeof wantsReschedule !== 'boolean') throw badArgument('wantsReschedule', 'a boolean', wantsReschedule);
-    this[SCOPE].part(Runs).finish(params, wantsReschedule);
+    this[SCOPE].part(Runs).finish(params, checkBoolean('wantsReschedule', wantsReschedule));
   }
 
   /** Not to be overridden: the daemon runs jobs through this binder. */

@@ -1,5 +1,5 @@
 // The parts of a notification that are plain values, with their limits.
-import { badArgument, checkStringOrNull } from '../content/checks.ts';
+import { badArgument, checkBoolean, checkStringOrNull } from '../content/checks.ts';
 
 export const LONGEST_TEXT = 1024;
 export const LONGEST_TAG = 256;
@@ -24,11 +24,6 @@ export function shorten(text: string, longest = LONGEST_TEXT): string {
 export function checkText(name: string, value: unknown): string | null {
   const text = checkStringOrNull(name, value);
   return text && shorten(text);
-}
-
-export function checkBoolean(name: string, value: unknown): boolean {
-  if (typeof value !== 'boolean') throw badArgument(name, 'true or false', value);
-  return value;
 }
 
 export function checkPriority(value: unknown): number {

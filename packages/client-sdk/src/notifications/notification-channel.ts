@@ -1,7 +1,7 @@
 import { badArgument, checkString, fromParcel, present } from '../content/checks.ts';
 import type { Parcel } from '../parcel/parcel.ts';
 import { type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
-import { LONGEST_TAG, shorten } from './content.ts';
+import { checkText, LONGEST_TAG, shorten } from './content.ts';
 
 /** A kind of notification. Its importance takes the place of the priority of each notification that names it. */
 export class NotificationChannel implements Parcelable {
@@ -16,6 +16,7 @@ export class NotificationChannel implements Parcelable {
   readonly #id: string;
   readonly #name: string;
   readonly #importance: number;
+  #description: string | null = null;
 
   constructor(id: string, name: string, importance: number) {
     if (checkString('The channel id', id) === '' || id.length > LONGEST_TAG) {
@@ -39,6 +40,14 @@ export class NotificationChannel implements Parcelable {
 
   getImportance(): number {
     return this.#importance;
+  }
+
+  setDescription(description: string | null): void {
+    this.#description = checkText('The description', description);
+  }
+
+  getDescription(): string | null {
+    return this.#description;
   }
 
   writeToParcel(dest: Parcel, _flags?: number): void {

@@ -4,7 +4,7 @@ import type { Remote } from '../system/system-interface.ts';
 import { LONGEST_TAG } from './content.ts';
 import { checkNotification, type Notification } from './notification.ts';
 import { NotificationChannel } from './notification-channel.ts';
-import { INotificationManager, type NotificationRequests } from './protocol.ts';
+import { type ChannelSpec, INotificationManager, type NotificationRequests } from './protocol.ts';
 import { StatusBarNotification } from './status-bar-notification.ts';
 
 /** An app's own notifications. From `context.getSystemService(Context.NOTIFICATION_SERVICE)`. */
@@ -48,14 +48,43 @@ export class NotificationManager {
 
   /** Channels are optional. Creating one again changes its name and importance for later posts. */
   async createNotificationChannel(channel: NotificationChannel): Promise<void> {
-    if (!(channel instanceof NotificationChannel)) throw badArgument('The channel', 'a NotificationChannel', channel);
-    await this.#daemon.createChannel(channel.getId(), channel.getName(), channel.getImportance());
+    await this.createNotificationChannels([channel]);
+  }
+
+  async createNotificationChannels(channels: readonly NotificationChannel[]): Promise<void> {
+    if (!Array.isArray(channels)) throw badArgument('The channels', 'an array', channels);
+    await Promise.all(channels.map(specOf).map((spec) => this.#daemon.createChannel(spec)));
+  }
+
+  async getNotificationChannel(channelId: string): Promise<NotificationChannel | null> {
+    checkString('The channel id', channelId);
+    return (await this.getNotificationChannels()).find((channel) => channel.getId() === channelId) ?? null;
+  }
+
+  async getNotificationChannels(): Promise<NotificationChannel[]> {
+    return (await this.#daemon.getChannels()).map(channelOf);
   }
 
   /** Cancels its notifications too. Rejects with SecurityException while a foreground service uses it. */
   async deleteNotificationChannel(channelId: string): Promise<void> {
     await this.#daemon.deleteChannel(checkString('The channel id', channelId));
   }
+}
+
+function specOf(channel: unknown): ChannelSpec {
+  if (!(channel instanceof NotificationChannel)) throw badArgument('The channel', 'a NotificationChannel', channel);
+  return {
+    id: channel.getId(),
+    name: channel.getName(),
+    importance: channel.getImportance(),
+    description: channel.getDescription(),
+  };
+}
+
+function channelOf({ id, name, importance, description }: ChannelSpec): NotificationChannel {
+  const channel = new NotificationChannel(id, name, importance);
+  channel.setDescription(description);
+  return channel;
 }
 
 function checkTag(value: unknown): string | null {

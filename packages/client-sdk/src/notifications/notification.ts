@@ -1,10 +1,9 @@
-import { badArgument, checkInt, checkString, fromParcel, present } from '../content/checks.ts';
+import { badArgument, checkBoolean, checkInt, checkString, fromParcel, present } from '../content/checks.ts';
 import type { PackageContext } from '../content/component-name.ts';
 import type { Parcel } from '../parcel/parcel.ts';
 import { type Parcelable, type ParcelableCreator, registerParcelable } from '../parcel/parcelable.ts';
 import { PendingIntent } from '../pending/pending-intent.ts';
 import {
-  checkBoolean,
   checkPriority,
   checkProgress,
   checkText,
@@ -102,7 +101,7 @@ export class NotificationBuilder {
   }
 
   build(): Notification {
-    return Object.assign(this.#draft.clone(), { inbox: this.#style?.build() ?? null });
+    return Object.assign(this.#draft.clone(), { inbox: this.#style?.toInbox() ?? null });
   }
 
   #set<Field extends keyof Notification>(field: Field, value: Notification[Field]): this {
@@ -151,6 +150,10 @@ export class Notification implements Parcelable {
   inbox: NotificationInbox | null = null;
   contentIntent: PendingIntent | null = null;
   deleteIntent: PendingIntent | null = null;
+
+  getChannelId(): string | null {
+    return this.channelId;
+  }
 
   clone(): Notification {
     return Object.assign(new Notification(), this);

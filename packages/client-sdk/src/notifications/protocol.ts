@@ -10,6 +10,13 @@ export interface ActiveNotification {
   readonly notification: Notification;
 }
 
+export interface ChannelSpec {
+  readonly id: string;
+  readonly name: string;
+  readonly importance: number;
+  readonly description: string | null;
+}
+
 /** No method names an app: each acts on the caller's own notifications. */
 export interface NotificationRequests {
   /** False if the quota is full. */
@@ -17,8 +24,9 @@ export interface NotificationRequests {
   cancel(tag: string | null, id: number): void;
   cancelAll(): void;
   getActive(): ActiveNotification[];
-  createChannel(id: string, name: string, importance: number): void;
+  createChannel(channel: ChannelSpec): void;
   deleteChannel(id: string): void;
+  getChannels(): ChannelSpec[];
 }
 
 export const INotificationManager = new SystemInterface<NotificationRequests>('INotificationManager', {
@@ -28,6 +36,7 @@ export const INotificationManager = new SystemInterface<NotificationRequests>('I
   getActive: 'call',
   createChannel: 'call',
   deleteChannel: 'call',
+  getChannels: 'call',
 });
 
 export const STOP_FOREGROUND_LEGACY = 0;

@@ -1,4 +1,4 @@
-import type { Notification } from './notification.ts';
+import { Notification } from './notification.ts';
 import type { ActiveNotification } from './protocol.ts';
 
 /** A notification that is showing, with what it was posted under. */
@@ -30,6 +30,16 @@ export class StatusBarNotification {
 
   getPostTime(): number {
     return this.#active.postedAt;
+  }
+
+  isOngoing(): boolean {
+    return (this.#active.notification.flags & Notification.FLAG_ONGOING_EVENT) !== 0;
+  }
+
+  /** Whether it can be dismissed. */
+  isClearable(): boolean {
+    const { FLAG_ONGOING_EVENT, FLAG_NO_CLEAR, FLAG_FOREGROUND_SERVICE } = Notification;
+    return (this.#active.notification.flags & (FLAG_ONGOING_EVENT | FLAG_NO_CLEAR | FLAG_FOREGROUND_SERVICE)) === 0;
   }
 
   getNotification(): Notification {

@@ -1,6 +1,8 @@
 // Starting and binding services, as a client sees it. Components are named as "package/class".
 import type { IBinder } from '../binder/ibinder.ts';
+import { ComponentName } from '../content/component-name.ts';
 import type { Intent } from '../content/intent.ts';
+import { QueueFullException } from '../errors/exceptions.ts';
 import { SystemInterface } from './system-interface.ts';
 
 export type BindResult =
@@ -46,3 +48,12 @@ export const IConnectionListener = new SystemInterface<ConnectionListener>('ICon
   disconnected: 'oneway',
   bindingDied: 'oneway',
 });
+
+/** Null if there is no such service. Throws if the start was refused. */
+export function nameOfStarted(result: StartResult): ComponentName | null {
+  if (result.outcome === 'not-found') return null;
+  if (result.outcome === 'accepted') return ComponentName.unflattenFromString(result.component);
+  throw new QueueFullException(
+    `${result.component} has too many unfinished starts, so this one was refused. Wait, or raise maxQueuedStarts.`,
+  );
+}

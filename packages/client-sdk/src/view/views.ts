@@ -1,5 +1,5 @@
-import { badArgument, checkString } from '../content/checks.ts';
-import { checkBoolean, shorten } from '../notifications/content.ts';
+import { badArgument, checkBoolean, checkString } from '../content/checks.ts';
+import { shorten } from '../notifications/content.ts';
 import type { Awaitable } from '../util/thenable.ts';
 import { MOST_OPTIONS, type ViewInput, type ViewState } from './protocol.ts';
 

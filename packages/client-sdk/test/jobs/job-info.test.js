@@ -63,7 +63,7 @@ test.each([
   ['a period of 0', (b) => b.setPeriodic(0), 'period must be'],
   ['an unknown network', (b) => b.setRequiredNetworkType(5), 'NETWORK_TYPE_'],
   ['no back-off policy', (b) => b.setBackoffCriteria(5), 'BACKOFF_POLICY_'],
-  ['a requirement without its boolean', (b) => b.setRequiresCharging(), 'a boolean'],
+  ['a requirement without its boolean', (b) => b.setRequiresCharging(), 'true or false'],
 ])('%s is refused', (_, configure, words) => {
   const build = () => configure(builder()).build();
   expect(build).toThrow(IllegalArgumentException);

@@ -9,7 +9,14 @@ import {
   wireSize,
 } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
-import { type Caller, FIRST_ISOLATED_UID, holdsPermission, refusalOf, SYSTEM_CALLER } from '../packages/access.ts';
+import {
+  type Caller,
+  FIRST_ISOLATED_UID,
+  holdsPermission,
+  RECEIVE_BOOT_COMPLETED,
+  refusalOf,
+  SYSTEM_CALLER,
+} from '../packages/access.ts';
 import type { Component } from '../packages/component.ts';
 import type { Party, Requester } from '../parties/party.ts';
 import {
@@ -27,7 +34,6 @@ import type { InFlight, ReceiverQueue } from './receiver-queue.ts';
 import { RegisteredReceiver, type Subscriber, type Subscription } from './registered-receiver.ts';
 
 const MAX_FILTERS_OF_A_PARTY = 1000;
-const RECEIVE_BOOT_COMPLETED = 'android.permission.RECEIVE_BOOT_COMPLETED';
 const SYSTEM: Requester = {
   owner: 'system',
   caller: SYSTEM_CALLER,

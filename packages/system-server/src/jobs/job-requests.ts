@@ -10,13 +10,11 @@ import {
   REQUIREMENTS,
 } from '@nodebinder/client-sdk/internal';
 import { z } from 'zod';
-import { type Caller, holdsPermission } from '../packages/access.ts';
+import { type Caller, holdsPermission, RECEIVE_BOOT_COMPLETED } from '../packages/access.ts';
 import type { Component } from '../packages/component.ts';
 import type { PackageRegistry } from '../packages/package-registry.ts';
 import { checkedInterface } from '../parties/requests.ts';
 import { intentFor } from '../services/service-manager.ts';
-
-const RECEIVE_BOOT_COMPLETED = 'android.permission.RECEIVE_BOOT_COMPLETED';
 
 const namespace = z.string().min(1).max(LONGEST_NAMESPACE).nullable();
 const duration = z.number().min(0).max(Number.MAX_SAFE_INTEGER);

@@ -1,24 +1,24 @@
 import { IllegalStateException, type Notification, NotificationManager } from '@nodebinder/client-sdk';
+import type { ChannelSpec } from '@nodebinder/client-sdk/internal';
 import type { Entry } from './notification-info.ts';
 import type { Owner } from './owner.ts';
 
 const MOST_CHANNELS = 100;
 
-interface Channel {
-  readonly name: string;
-  readonly importance: number;
-}
-
 /** The channels that each app has created. They last until it is uninstalled, or the daemon ends. */
 export class Channels {
-  readonly #byOwner = new Map<string, Map<string | null, Channel>>();
+  readonly #byOwner = new Map<string, Map<string | null, ChannelSpec>>();
 
-  create(owner: Owner, id: string, channel: Channel): void {
-    const channels = this.#byOwner.get(owner.name) ?? new Map<string | null, Channel>();
-    if (channels.size >= MOST_CHANNELS && !channels.has(id)) {
+  create(owner: Owner, channel: ChannelSpec): void {
+    const channels = this.#byOwner.get(owner.name) ?? new Map<string | null, ChannelSpec>();
+    if (channels.size >= MOST_CHANNELS && !channels.has(channel.id)) {
       throw new IllegalStateException(`An app may have ${MOST_CHANNELS} notification channels. Delete one first.`);
     }
-    this.#byOwner.set(owner.name, channels.set(id, channel));
+    this.#byOwner.set(owner.name, channels.set(channel.id, channel));
+  }
+
+  ownedBy(owner: Owner): ChannelSpec[] {
+    return [...(this.#byOwner.get(owner.name)?.values() ?? [])];
   }
 
   delete(owner: Owner, id: string): void {

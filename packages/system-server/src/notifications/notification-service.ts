@@ -32,13 +32,21 @@ const tagSchema = z
   .refine((tag) => plainText(tag) === tag, 'a tag may not hold control characters')
   .nullable();
 
+const channelSchema = z.object({
+  id: z.string().min(1).max(LONGEST_TAG),
+  name: z.string().max(LONGEST_TEXT),
+  importance: z.int().min(1).max(5),
+  description: z.string().max(LONGEST_TEXT).nullable(),
+});
+
 const offerNotificationManager = checkedInterface(INotificationManager, {
   post: z.tuple([tagSchema, z.int32(), notificationSchema]),
   cancel: z.tuple([tagSchema, z.int32()]),
   cancelAll: z.tuple([]),
   getActive: z.tuple([]),
-  createChannel: z.tuple([z.string().min(1).max(LONGEST_TAG), z.string().max(LONGEST_TEXT), z.int().min(1).max(5)]),
+  createChannel: z.tuple([channelSchema]),
   deleteChannel: z.tuple([z.string()]),
+  getChannels: z.tuple([]),
 });
 
 /** Takes apps' requests to the shade. The owner is always the caller, so no app reaches another's notifications. */
@@ -59,8 +67,9 @@ export class NotificationService implements SystemService {
       cancel: (tag, id) => cancel(shade.find(keyOf(ownerFor(party), tag, id))),
       cancelAll: () => shade.ownedBy(ownerFor(party)).forEach(cancel),
       getActive: () => shade.ownedBy(ownerFor(party)).map(asActive),
-      createChannel: (id, name, importance) => shade.channels.create(ownerFor(party), id, { name, importance }),
+      createChannel: (channel) => shade.channels.create(ownerFor(party), channel),
       deleteChannel: (id) => this.#deleteChannel(ownerFor(party), id),
+      getChannels: () => shade.channels.ownedBy(ownerFor(party)),
     });
     return [offer];
   }

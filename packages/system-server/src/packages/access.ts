@@ -15,6 +15,8 @@ export interface Caller {
 }
 
 /** The daemon itself. It passes every check, so it needs no permissions. */
+export const RECEIVE_BOOT_COMPLETED = 'android.permission.RECEIVE_BOOT_COMPLETED';
+
 export const SYSTEM_CALLER: Caller = { uid: SYSTEM_UID, packageName: null, permissions: new Set() };
 export const OUTSIDE_CALLER: Caller = { uid: OUTSIDER_UID, packageName: null, permissions: new Set() };
 

@@ -1,14 +1,13 @@
-import { QueueFullException } from '@nodebinder/client-sdk';
-import type { StartResult } from '@nodebinder/client-sdk/internal';
+import { nameOfStarted } from '@nodebinder/client-sdk/internal';
 import type { Daemon } from '../server/daemon.ts';
 import type { PendingTargets } from './pending-service.ts';
 
 /** What sending each kind of PendingIntent does. A target that is missing is logged, and no error to the sender. */
 export function pendingTargets(daemon: Daemon): PendingTargets {
   return {
-    service: async ({ creator, intent }) => checkRoom(await daemon.services.start(creator, intent)),
+    service: async ({ creator, intent }) => void nameOfStarted(await daemon.services.start(creator, intent)),
     'foreground-service': async ({ creator, intent }) =>
-      checkRoom(await daemon.services.start(creator, daemon.foreground.expect(intent))),
+      void nameOfStarted(await daemon.services.start(creator, daemon.foreground.expect(intent))),
     activity({ creator, intent, below }) {
       const result = daemon.activities.start(creator, [...below, intent]);
       if (result.outcome === 'not-found') daemon.log.warn('PendingIntent', result.why);
@@ -16,11 +15,4 @@ export function pendingTargets(daemon: Daemon): PendingTargets {
     broadcast: ({ creator, intent, code }) =>
       daemon.broadcasts.send({ sender: creator, intent, permission: null }, code),
   };
-}
-
-function checkRoom(result: StartResult): void {
-  if (result.outcome !== 'too-many-starts') return;
-  throw new QueueFullException(
-    `${result.component} has too many unfinished starts, so this one was refused. Wait, or raise maxQueuedStarts.`,
-  );
 }
