@@ -1,9 +1,10 @@
-// Builds dist/: the three packages bundled with shared chunks, their declarations, the JSON Schemas and the template.
+// Builds dist/: the three packages with shared chunks, their declarations, the console's page, schemas and template.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import esbuild from 'esbuild';
 import { build } from 'rolldown';
 import { trimDeclarations } from './trim-declarations.js';
 
@@ -40,6 +41,16 @@ function bundle() {
   });
 }
 
+/** The console's page, with its view library inside, so that users install nothing for it. */
+async function bundlePage() {
+  const [page, outdir] = [join(root, 'packages/system-server/page'), join(dist, 'console')];
+  const licence = readFileSync(join(root, 'node_modules/preact/LICENSE'), 'utf8');
+  const banner = { js: `/*! Includes Preact.\n${licence}*/` };
+  const sources = [join(page, 'main.tsx'), join(page, 'main.css')];
+  await esbuild.build({ entryPoints: sources, outdir, banner, bundle: true, minify: true, format: 'esm' });
+  cpSync(join(page, 'index.html'), join(outdir, 'index.html'));
+}
+
 function emitDeclarations() {
   const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
   execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], {
@@ -72,6 +83,7 @@ async function emitJsonSchemas() {
 
 rmSync(dist, { recursive: true, force: true });
 await bundle();
+await bundlePage();
 chmodSync(join(dist, 'cli.js'), 0o755);
 emitDeclarations();
 await emitJsonSchemas();

@@ -81,6 +81,13 @@ test('a press that starts an activity resolves with that on top, and Back finds 
   expect(screen.read().views[1].text).toBe('Tea');
 });
 
+test('the views show only once the activity has resumed', async () => {
+  const shown = system.server.waitFor('screen-changed', (event) => event.screen?.views.length > 0);
+  const resumed = shown.then(() => system.server.activities.top().state);
+  await openForm();
+  expect(await resumed).toBe('resumed');
+});
+
 test('fast changes are merged, and the last one shows', async () => {
   await openForm();
   let changes = 0;

@@ -30,7 +30,7 @@ describe('the declarations', () => {
     ['bundler', 'preserve'],
   ])('declare every export, and resolve with %s and without skipLibCheck', async (moduleResolution, module) => {
     const lines = [];
-    for (const entry of ['nodebinder', 'nodebinder/server', 'nodebinder/aidl']) {
+    for (const entry of ['nodebinder', 'nodebinder/view', 'nodebinder/server', 'nodebinder/aidl']) {
       lines.push(`export { ${Object.keys(await import(entry)).join(', ')} } from '${entry}';`);
     }
     const dir = makeProject({

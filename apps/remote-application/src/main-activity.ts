@@ -15,7 +15,7 @@ export class MainActivity extends Activity {
 
   readonly #connection: ServiceConnection = {
     onServiceConnected: (_name, binder) => this.#update('Connected', new Messenger(binder)),
-    onServiceDisconnected: () => this.#update('Disconnected: waiting for the service to return', null),
+    onServiceDisconnected: () => this.#update('Disconnected: the service died', null),
     onBindingDied: () => this.#unbind(),
   };
 

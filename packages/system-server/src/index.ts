@@ -1,6 +1,7 @@
 export type { ActivityControl, ActivityDump, LaunchableApp } from './activities/activity-control.ts';
 export type { AppOptions, InspectOptions } from './config/app-options.ts';
 export { loadConfig } from './config/load-config.ts';
+export { type ConsoleOptions, startConsole, type WebConsole } from './console/start-console.ts';
 export type { FailedStart } from './durable/failed-start.ts';
 export type { JobDump } from './jobs/job-control.ts';
 export type { Death, DeathReason, Rank, RestartPolicy } from './lifecycle/index.ts';

@@ -3,6 +3,7 @@ import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { Readable, Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { ReadableStream as WebStream } from 'node:stream/web';
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException, UnsupportedOperationException } from '../errors/exceptions.ts';
 import { Ticket } from './meeting.ts';
@@ -57,7 +58,7 @@ function reportedByThePipe(work: Promise<void>): void {
 function toReadable(source: ByteSource): Readable {
   if (source instanceof Readable) return source;
   if (typeof source === 'string' || source instanceof Uint8Array) return Readable.from([source]);
-  if (source instanceof ReadableStream) return Readable.fromWeb(source);
+  if (source instanceof ReadableStream) return Readable.fromWeb(source as WebStream);
   if (source instanceof Object && (Symbol.asyncIterator in source || Symbol.iterator in source)) {
     return Readable.from(source, { highWaterMark: 1 });
   }

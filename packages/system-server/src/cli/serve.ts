@@ -19,6 +19,8 @@ interface ServeFlags {
   readonly stateDir?: string;
   readonly state: boolean;
   readonly watch?: boolean;
+  readonly console?: boolean;
+  readonly consolePort?: number;
   readonly inspect?: Inspected;
   readonly inspectBrk?: Inspected;
   readonly logLevel?: LogLevel;
@@ -39,6 +41,10 @@ export function serveCommand(): Command {
       .option('--state-dir <dir>', 'where jobs and durable starts are kept (default: under ~/.local/state)', notEmpty)
       .addOption(new Option('--no-state', 'keep nothing on disk').conflicts('stateDir'))
       .option('--watch', 'when a source changes, compile its AIDL and restart its app')
+      .option('--console', 'serve a page that shows and drives the system, and print its address')
+      .addOption(
+        new Option('--console-port <port>', 'the same, on that port').argParser(toPort).implies({ console: true }),
+      )
       .option(
         '--inspect <process[=port]>',
         'start that process under the inspector; may be repeated',
@@ -60,6 +66,11 @@ export function serveCommand(): Command {
   );
 }
 
+function toPort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('A port is a number up to 65535.');
+}
+
 function inspecting(wait: boolean): (text: string, earlier?: Inspected) => Inspected {
   return (text, earlier) => {
     const [, name, port] = /^([^=]+)(?:=(\d+))?$/.exec(text) ?? [];
@@ -73,6 +84,7 @@ async function serve(apps: string[], flags: ServeFlags): Promise<void> {
   // Loaded here so that other commands do not pay for the daemon.
   const { startDaemon } = await import('../server/start-daemon.ts');
   const { SystemServer } = await import('../server/system-server.ts');
+  const { startConsole } = await import('../console/start-console.ts');
   const watching = flags.watch ? await import('../watch/watch-apps.ts') : undefined;
   const options = await gatherOptions(apps, flags);
   const interrupted = untilInterrupted();
@@ -82,6 +94,8 @@ async function serve(apps: string[], flags: ServeFlags): Promise<void> {
   const watcher = watching && new watching.AppWatchers(daemon);
   try {
     await watcher?.whenReady();
+    // Not logged: logs get passed around, and the address holds the token.
+    if (flags.console) console.error(`Console: ${(await startConsole(server, { port: flags.consolePort })).url}`);
     const names = daemon.packages.apps().map(({ packageName }) => packageName);
     daemon.log.info(
       'Serve',

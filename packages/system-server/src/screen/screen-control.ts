@@ -9,6 +9,7 @@ export interface Screen {
   readonly component: string;
   /** Null, with no views, if the activity has not called `setContentView`. */
   readonly title: string | null;
+  /** Empty until the activity has resumed. */
   readonly views: readonly ViewInfo[];
 }
 

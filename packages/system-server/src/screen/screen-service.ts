@@ -128,9 +128,10 @@ export class ScreenService implements SystemService {
   #read(): Screen | null {
     const top = this.#activities.control.top();
     if (top === null) return null;
-    const { activityId, component } = top;
+    const { activityId, component, state } = top;
     const { title = null, views = [] } = this.#contents.get(activityId) ?? {};
-    return { activityId, component, title, views: structuredClone(views) };
+    // So no handler can run before the onStart and onResume that it may rely on.
+    return { activityId, component, title, views: state === 'resumed' ? structuredClone(views) : [] };
   }
 
   #announceChange(): void {

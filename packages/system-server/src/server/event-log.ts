@@ -4,7 +4,7 @@ import type { Logger } from '../logging/index.ts';
 import { describeNotification } from '../notifications/describe-notification.ts';
 import type { ClientInfo, ProcessInfo, SystemEvent } from './events.ts';
 
-const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'updated', 'shutdown']);
+export const EXPECTED_DEATHS: ReadonlySet<Death['reason']> = new Set(['idle', 'force-stop', 'updated', 'shutdown']);
 
 /** Writes the line that an event has in the daemon's log. */
 export function logEvent(log: Logger, event: SystemEvent): void {

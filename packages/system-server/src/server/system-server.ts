@@ -86,6 +86,11 @@ export class SystemServer extends EventEmitter<ServerEvents> {
     return this.#daemon.store.stateDir;
   }
 
+  /** @internal */
+  get isClosing(): boolean {
+    return this.#closing !== null;
+  }
+
   /** A context for this program, which acts as the installed app `as`, or else as an outsider. */
   async connect(options: { readonly as?: string | undefined } = {}): Promise<ClientContext> {
     const { as } = checkArgument('connect', connectSchema, options);
