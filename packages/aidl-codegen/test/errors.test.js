@@ -171,3 +171,19 @@ test('a parcelable without a class is noted once, however often it is used', asy
   expect(ok).toBe(true);
   expect(diagnostics).toMatchObject([{ severity: 'note', message: expect.stringMatching(/Location .* opaque/) }]);
 });
+
+test('a framework type that hides a neighbour of the same name is warned of once, until either is imported', async () => {
+  const warningsWith = async (imports) => {
+    const { ok, diagnostics } = await compileFiles({
+      'p/Message.aidl': 'package p; parcelable Message { int id; }',
+      'p/IChat.aidl': `package p; ${imports} interface IChat { Message reply(in Message to, in Bundle extras); }`,
+    });
+    expect(ok).toBe(true);
+    return diagnostics.map(({ severity, message }) => `${severity}: ${message}`);
+  };
+  expect(await warningsWith('')).toEqual([
+    expect.stringMatching(/^warning: 'Message' means android\.os\.Message here/),
+  ]);
+  expect(await warningsWith('import p.Message;')).toEqual([]);
+  expect(await warningsWith('import android.os.Message;')).toEqual([]);
+});

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Reporter } from '../source/diagnostics.ts';
 import { didYouMean } from '../source/suggest.ts';
 import type { Name } from '../syntax/tree.ts';
@@ -14,6 +16,8 @@ export class Names {
   readonly #imports = new Map<AidlFile, Map<string, Found>>();
   readonly #external = new Map<string, Declaration>();
   readonly #announced = new Set<Declaration>();
+  /** A file and a framework type that it names without an import, which are looked into once. */
+  readonly #frameworkUses = new Set<string>();
 
   constructor(loader: Loader, supplied: ReadonlySet<string>, reporter: Reporter) {
     this.#loader = loader;
@@ -73,8 +77,23 @@ export class Names {
     if (found && rest.length === 0) return found;
     if (found) return this.#qualified({ ...name, text: [found.qualifiedName, ...rest].join('.') }, file);
 
+    return visible.get(name.text) ?? this.#qualified(name, file) ?? this.#framework(name, file);
+  }
+
+  /** As on Android, the framework's type wins over a neighbour that is not imported, which is seldom what was meant. */
+  #framework(name: Name, file: AidlFile): Declaration | undefined {
     const framework = FRAMEWORK_PARCELABLES.get(name.text);
-    return visible.get(name.text) ?? this.#qualified(name, file) ?? (framework ? this.external(framework) : undefined);
+    if (framework === undefined) return undefined;
+    const neighbour = `${file.syntax.packageName?.text}.${name.text}`;
+    const use = `${file.modulePath} ${name.text}`;
+    if (!this.#frameworkUses.has(use) && neighbour !== framework) {
+      this.#frameworkUses.add(use);
+      if (existsSync(join(dirname(file.source.path), `${name.text}.aidl`))) {
+        const message = `'${name.text}' means ${framework} here, and not the ${name.text}.aidl beside this file`;
+        this.#reporter.warning(name, message, `add 'import ${neighbour};' for yours, or 'import ${framework};'`);
+      }
+    }
+    return this.external(framework);
   }
 
   #qualified(name: Name, file: AidlFile): Found {
