@@ -69,7 +69,7 @@ test('a configuration file gives each app its environment and flags, and tells t
   await first.printed(new RegExp(`Debugger listening on ${own.inspector}`));
 
   // The next daemon can start as soon as `shutdown` returns, and installs what the last one was told to.
-  expect((await run(['shutdown'], options)).code).toBe(0);
+  expect(await run(['shutdown'], options)).toEqual({ code: 0, stdout: 'Shut down\n', stderr: '' });
   await serve([], options);
   expect(await first.ended).toBe(0);
   const { apps } = JSON.parse((await run(['dumpsys', '--json'], options)).stdout);

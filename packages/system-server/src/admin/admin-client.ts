@@ -66,7 +66,8 @@ export class AdminClient {
 
 /** A socket made at another time is a successor's. */
 async function isStillServed(path: string, madeAt: number): Promise<boolean> {
-  const socket = createConnection(path);
+  // A daemon that closes its socket with us in the backlog resets a connection that has already succeeded.
+  const socket = createConnection(path).on('error', () => {});
   try {
     await once(socket, 'connect');
     return (await stat(path)).ctimeMs === madeAt;
