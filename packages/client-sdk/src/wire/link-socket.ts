@@ -1,3 +1,4 @@
+import { writeSync, writevSync } from 'node:fs';
 import { type OnReadOpts, Socket, type SocketConstructorOpts } from 'node:net';
 
 /** A path to connect to, an inherited descriptor, or a socket that nobody has read from. */
@@ -26,6 +27,20 @@ export class LinkSocket extends Socket {
     donor.destroy();
     if (handle === null) return new LinkSocket().destroy();
     return new LinkSocket({ ...options, handle } as SocketConstructorOpts);
+  }
+
+  /**
+   * Gives the OS as much as it takes now, if nothing is queued, and returns how many bytes that was. This skips the
+   * stream's request object and its tick. Whatever goes wrong here, the stream meets again and deals with.
+   */
+  writeAtOnce(chunks: readonly Uint8Array[]): number {
+    const fd = (this as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
+    if (fd < 0 || this.connecting || this.writableLength > 0) return 0;
+    try {
+      return chunks.length === 1 ? writeSync(fd, chunks[0] as Uint8Array) : writevSync(fd, chunks);
+    } catch {
+      return 0;
+    }
   }
 
   override _write(chunk: unknown, encoding: BufferEncoding, done: WriteCallback): void {

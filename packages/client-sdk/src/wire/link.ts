@@ -2,6 +2,7 @@ import { type Address, type Frame, type FrameKind, ProtocolError } from './frame
 import { FrameReader } from './frame-reader.ts';
 import { FrameWriter } from './frame-writer.ts';
 import { LinkSocket, type SocketSource } from './link-socket.ts';
+import { NONE } from './memory.ts';
 import { pollFor } from './polling.ts';
 
 export interface LinkListener {
@@ -54,16 +55,9 @@ export class Link {
       return;
     }
     if (this.pollMicros > 0) pollFor(this.pollMicros);
-    const last = chunks.length - 1;
-    // Node reports a write that a close cut short as a success, and one that succeeded at once only a tick later.
-    let takenAtOnce = false;
-    const callback =
-      done && ((error?: Error | null) => done(takenAtOnce || (!error && !socket.broken && !socket.destroyed)));
-    if (last > 0) socket.cork();
-    for (let index = 0; index < last; index++) socket.write(chunks[index] as Uint8Array);
-    socket.write(chunks[last] as Uint8Array, callback);
-    if (last > 0) socket.uncork();
-    if (done !== undefined) takenAtOnce = socket.writableLength === 0 && socket.writable && !socket.broken;
+    const rest = without(chunks, socket.writeAtOnce(chunks));
+    if (rest.length === 0) done?.(true);
+    else this.#queue(rest, done);
   }
 
   greet(kind: typeof FrameKind.Hello | typeof FrameKind.Welcome, ticket: Address, code = 0): void {
@@ -88,6 +82,20 @@ export class Link {
     this.#socket.destroy();
   }
 
+  #queue(chunks: readonly Uint8Array[], done: ((written: boolean) => void) | undefined): void {
+    const socket = this.#socket;
+    const last = chunks.length - 1;
+    // Node reports a write that a close cut short as a success, and one that succeeded at once only a tick later.
+    let takenAtOnce = false;
+    const callback =
+      done && ((error?: Error | null) => done(takenAtOnce || (!error && !socket.broken && !socket.destroyed)));
+    socket.cork();
+    for (let index = 0; index < last; index++) socket.write(chunks[index] as Uint8Array);
+    socket.write(chunks[last] as Uint8Array, callback);
+    socket.uncork();
+    takenAtOnce = socket.writableLength === 0 && socket.writable && !socket.broken;
+  }
+
   #read(count: number, buffer: Uint8Array): boolean {
     if (this.pollMicros > 0) pollFor(this.pollMicros);
     try {
@@ -102,4 +110,15 @@ export class Link {
   #deliver(frame: Frame): void {
     if (!this.#socket.destroyed) this.listener.onFrame(frame);
   }
+}
+
+/** What is left of `chunks` after their first `count` bytes. */
+function without(chunks: readonly Uint8Array[], count: number): readonly Uint8Array[] {
+  let left = count;
+  for (let index = 0; index < chunks.length; index++) {
+    const chunk = chunks[index] as Uint8Array;
+    if (left < chunk.length) return [chunk.subarray(left), ...chunks.slice(index + 1)];
+    left -= chunk.length;
+  }
+  return NONE;
 }
