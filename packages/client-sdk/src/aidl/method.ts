@@ -58,6 +58,7 @@ export class Method {
 
   writeArguments(args: Values, data: Parcel = new Parcel()): Parcel {
     data.token = this.#token;
+    data.blobsAre = 'pooled';
     try {
       if (this.#writeArguments !== undefined) data.values = this.#writeArguments(data, args) as WireValue[];
     } catch (error) {

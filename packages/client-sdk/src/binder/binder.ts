@@ -140,6 +140,8 @@ export class Binder extends IBinder {
   #callLocally(code: number, data: Parcel, reply: Parcel, flags: number, options?: CallOptions): Promise<boolean> {
     data.readException();
     data.setDataPosition(0);
+    // The parcel is now the callee's, who may keep it or send it on more than once.
+    data.blobsAre = 'copied';
     return callLocally(() => this[DISPATCH](code, data, reply, flags), options);
   }
 }

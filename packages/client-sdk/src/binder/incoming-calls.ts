@@ -37,6 +37,7 @@ export class IncomingCalls {
 
     const call = new ServedCall(peer.identity, peer.endpoint.identity, false);
     const reply = new Parcel();
+    reply.blobsAre = 'pooled';
     let result: unknown;
     try {
       result = serve(call, binder, code, data, reply);

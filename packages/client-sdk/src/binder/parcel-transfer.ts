@@ -50,7 +50,7 @@ export class ParcelTransfer {
     for (let index = 0; index < blobs.length; index++) size += (blobs[index] as Uint8Array).length;
     if (size > endpoint.sendLimit) throw tooLarge(String(size), endpoint.sendLimit);
 
-    for (let index = 0; index < blobs.length; index++) outbox.blob(blobs[index] as Uint8Array);
+    if (blobs.length > 0) this.#writeBlobs(parcel);
     const references = referents.length === 0 ? NONE : referents.map((binder) => this.#referenceTo(binder));
     outbox.frame(kind, id, address, code, parcel.token, body, references);
     return size;
@@ -91,6 +91,14 @@ export class ParcelTransfer {
   whenConfirmed(callback: () => void): void {
     if (this.#unconfirmed === 0) callback();
     else this.#onConfirmed = callback;
+  }
+
+  #writeBlobs(parcel: Parcel): void {
+    const { outbox } = this.#peer;
+    for (const blob of parcel.blobs) outbox.blob(blob);
+    if (parcel.blobsAre !== 'pooled') return;
+    outbox.giveBackOnceWritten(parcel.blobs);
+    parcel.blobs = NONE;
   }
 
   #referentOf(binder: IBinder): Binder | BinderProxy {

@@ -1,5 +1,7 @@
 // Checks a wire value from an untrusted sender and turns it into a value of a known type. encode.ts is the mirror.
+
 import type { IBinder } from '../binder/ibinder.ts';
+import { isLent } from '../wire/blob-pool.ts';
 import type { WireValue } from '../wire/wire-value.ts';
 import { enter, leave } from './encode.ts';
 import { type Payload, Tag } from './payload.ts';
@@ -46,7 +48,7 @@ export function decodeBytes(payload: Payload, wire: Received): Uint8Array {
   if (wire instanceof Uint8Array) return wire;
   const blob = lookUp(payload.blobs, wire, Tag.Blob);
   if (blob === undefined) throw wrongWire('bytes', wire);
-  return blob;
+  return isLent(blob) ? blob.slice() : blob;
 }
 
 export function decodeBinder(payload: Payload, wire: Received): IBinder {

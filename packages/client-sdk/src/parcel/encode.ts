@@ -1,5 +1,6 @@
 // Checks a value of a known type and turns it into a wire value. decode.ts is the mirror.
 import { isBinder } from '../binder/ibinder.ts';
+import { lend } from '../wire/blob-pool.ts';
 import { MAX_DEPTH, MIN_BLOB_BYTES } from '../wire/limits.ts';
 import { allocate } from '../wire/memory.ts';
 import type { WireValue } from '../wire/wire-value.ts';
@@ -48,8 +49,8 @@ export function encodeBytes(payload: Payload, value: unknown): WireValue {
   if (!(value instanceof Uint8Array)) throw wrongValue('a Uint8Array', value);
   payload.spend(value.length);
   if (value.length < MIN_BLOB_BYTES) return new Uint8Array(value);
-  if (payload.borrowsBlobs) return [Tag.Blob, payload.addBlob(value)];
-  const blob = allocate(value.length);
+  if (payload.blobsAre === 'borrowed') return [Tag.Blob, payload.addBlob(value)];
+  const blob = payload.blobsAre === 'pooled' ? lend(value.length) : allocate(value.length);
   blob.set(value);
   return [Tag.Blob, payload.addBlob(blob)];
 }

@@ -62,8 +62,11 @@ export class Payload {
   depth = 0;
   /** @internal How many table entries nested parcelables have taken while reading. */
   claimed = 0;
-  /** @internal Large byte arrays are not copied: the writer leaves them alone until the transaction is answered. */
-  borrowsBlobs = false;
+  /**
+   * @internal What becomes of a large byte array. `borrowed` is not copied: the writer leaves it alone until the
+   * transaction is answered. `pooled` is copied to memory that sending takes back, so the parcel is sent only once.
+   */
+  blobsAre: 'copied' | 'borrowed' | 'pooled' = 'copied';
 
   /** @internal Counts bytes before they are copied, so that an oversize value is never buffered. */
   spend(bytes: number): void {

@@ -64,7 +64,7 @@ export abstract class PipeBinder extends Binder {
 export function ask(binder: IBinder, request: number, argument: unknown = null): Promise<unknown> {
   const data = new Parcel();
   // Within a process the reader would be left with the writer's own memory.
-  data.borrowsBlobs = binder instanceof BinderProxy;
+  if (binder instanceof BinderProxy) data.blobsAre = 'borrowed';
   data.writeValue(argument);
   return binder[CALL](request, data, (reply) => reply).then(readAnswer, (error: unknown) => {
     throw error instanceof DeadObjectException ? broken(error) : error;

@@ -1,4 +1,5 @@
 import { type Deferred, deferred } from '../util/deferred.ts';
+import { giveBack } from './blob-pool.ts';
 import { FrameWriter } from './frame-writer.ts';
 import type { Link } from './link.ts';
 
@@ -53,6 +54,14 @@ export class Outbox extends FrameWriter {
   written(): Promise<void> {
     this.#waiter ??= deferred();
     return this.#waiter.promise;
+  }
+
+  /** For lent blobs that have just been written here, and that nobody else will read. */
+  giveBackOnceWritten(blobs: readonly Uint8Array[]): void {
+    this.written().then(
+      () => blobs.forEach(giveBack),
+      () => {},
+    );
   }
 
   flush(): void {

@@ -174,3 +174,22 @@ describe('one-way calls', () => {
     await Promise.all([server.close('Closed.'), expect(sent).rejects.toThrow(DeadObjectException)]);
   });
 });
+
+test('large replies that share their memory on the way out arrive whole, each in a buffer of its own', async () => {
+  const { proxy } = serve(({ size, fill }) => Buffer.alloc(size, fill));
+  const requests = Array.from({ length: 60 }, (_, fill) => ({ size: 300_000 + 1000 * fill, fill }));
+  const replies = [];
+  for (let at = 0; at < requests.length; at += 3) {
+    replies.push(...(await Promise.all(requests.slice(at, at + 3).map((request) => call(proxy, request)))));
+  }
+  const isRight = (bytes, { size, fill }) => bytes.equals(Buffer.alloc(size, fill)) && bytes.buffer.byteLength === size;
+  expect(requests.filter((request, at) => !isRight(replies[at], request))).toEqual([]);
+});
+
+test('a parcel whose bytes are in shared memory gives its reader a copy', () => {
+  const parcel = new Parcel();
+  parcel.blobsAre = 'pooled';
+  parcel.writeByteArray(new Uint8Array(20_000).fill(7));
+  const bytes = parcel.createByteArray();
+  expect([bytes.buffer.byteLength, bytes.every((byte) => byte === 7)]).toEqual([20_000, true]);
+});
