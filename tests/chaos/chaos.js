@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Intent } from 'nodebinder';
 import { startSystemServer } from 'nodebinder/server';
 import { writeApp } from '../support/apps.js';
+import { childrenOf } from '../support/children.js';
 import { Caller, isDeath, PACKAGES } from './caller.js';
 import { Ledger } from './ledger.js';
 import { Random } from './random.js';
@@ -47,6 +48,7 @@ class Chaos {
   #onProgress;
   #kills = 0;
   #pids = new Map();
+  #childrenAtRest = childrenOf(process.pid).length;
 
   constructor(server, seed, onProgress) {
     this.#server = server;
@@ -63,6 +65,7 @@ class Chaos {
     const { tables } = await this.#server.dump();
     const baseline = await this.#spell(Math.ceil(kills / 10), tables);
     const end = ledger.hasFaults ? baseline : await this.#spell(kills, tables);
+    await this.#close();
     const report = { kills: this.#kills, ...ledger.counts, baseline, end, faults: ledger.faults };
     if (ledger.hasFaults) return report;
     if (end.descriptors > baseline.descriptors) ledger.fault('leaks', 'descriptors');
@@ -72,6 +75,7 @@ class Chaos {
 
   async #spell(untilKills, tables) {
     const ledger = this.#ledger;
+    ledger.spares = (await this.#server.dump()).spareProcesses;
     const context = await this.#server.connect();
     const caller = new Caller(context, new Random(this.#seed + 1), (kind, detail) => ledger.fault(kind, detail));
     while (this.#kills < untilKills && !ledger.hasFaults) await this.#round(context, caller, untilKills);
@@ -95,6 +99,7 @@ class Chaos {
   /** A victim is audited first, since its death would hide a call that it was left waiting for. */
   async #round(context, caller, untilKills) {
     const random = this.#random;
+    this.#ledger.spares = (await this.#server.dump()).spareProcesses;
     const victims = new Set(Array.from({ length: 1 + random.below(3) }, () => random.pick(PACKAGES)));
     await Promise.all([...victims].map((name) => this.#ask(caller, name, 'audit')));
     for (const name of victims) {
@@ -163,6 +168,24 @@ class Chaos {
       return isDeepStrictEqual(tables, baseline);
     });
     if (!isEmpty) ledger.fault('leaks', `tables: ${JSON.stringify(tables)}`);
+    await this.#expectNoSurvivors();
+
+    // The reaper and one spare remain, as at the start. A spare that the daemon lost track of would be a third.
+    if (!(await eventually(async () => (await this.#server.dump()).spareProcesses.length === 1)))
+      ledger.fault('unexpectedErrors', 'the spare was not replaced');
+    if (!(await eventually(() => childrenOf(process.pid).length <= this.#childrenAtRest)))
+      ledger.fault('orphans', `among ${childrenOf(process.pid)}`);
+  }
+
+  async #close() {
+    const { spareProcesses } = await this.#server.dump();
+    for (const pid of [...spareProcesses, ...childrenOf(process.pid)]) this.#ledger.watch(pid);
+    await this.#server.close();
+    await this.#expectNoSurvivors();
+  }
+
+  async #expectNoSurvivors() {
+    const ledger = this.#ledger;
     await eventually(() => ledger.survivors().length === 0);
     for (const pid of ledger.survivors()) ledger.fault('orphans', pid);
   }

@@ -7,6 +7,7 @@ test('eight apps call each other through kills: nothing hangs, is mixed up, is l
   expect(Object.entries(report.faults).filter(([, list]) => list.length > 0)).toEqual([]);
   expect(report.kills).toBe(12);
   expect(report.answered).toBeGreaterThan(0);
+  expect(report.sparesUsed).toBeGreaterThan(0);
   expect(report.startsDropped).toBeGreaterThan(0);
   expect(report.startsDone + report.startsDropped).toBe(report.starts);
 }, 180_000);

@@ -1,19 +1,32 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { HAS_PROC, statOf } from '../support/children.js';
 
-const HAS_PROC = existsSync('/proc/self/stat');
 const S16_REASONS = ['retry-limit', 'redelivery-limit'];
 
 /** Follows every start and process of a run. It forgets what has ended well, so that it adds nothing to the heap. */
 export class Ledger {
-  counts = { deaths: 0, answered: 0, died: 0, starts: 0, startsDone: 0, startsDropped: 0, grandchildren: 0 };
+  counts = {
+    deaths: 0,
+    answered: 0,
+    died: 0,
+    starts: 0,
+    startsDone: 0,
+    startsDropped: 0,
+    grandchildren: 0,
+    sparesUsed: 0,
+  };
   faults = { unsettledCalls: [], wrongReplies: [], unexpectedErrors: [], lostStarts: [], orphans: [], leaks: [] };
   /** The actions of the starts that were neither done nor reported as dropped. */
   openStarts = new Set();
+  /** The pids of the blank processes that were last seen waiting. */
+  spares = [];
   /** By pid: when it began, which tells it from a later process with that pid. */
   #processes = new Map();
 
   constructor(server) {
-    server.on('process-started', ({ process }) => this.#watch(process.pid));
+    server.on('process-started', ({ process }) => {
+      if (this.spares.includes(process.pid)) this.counts.sparesUsed++;
+      this.watch(process.pid);
+    });
     server.on('process-died', ({ process, death }) => {
       if (death.signal === 'SIGKILL' && death.reason === 'signal') this.counts.deaths++;
       else if (death.reason !== 'idle' && death.reason !== 'shutdown')
@@ -46,7 +59,7 @@ export class Ledger {
     return action;
   }
 
-  /** The pids of the app processes and grandchildren that still run. */
+  /** The pids of the watched processes that still run. */
   survivors() {
     for (const [pid, birth] of this.#processes) if (birthOf(pid) !== birth) this.#processes.delete(pid);
     return [...this.#processes.keys()];
@@ -57,11 +70,11 @@ export class Ledger {
     if (type === 'done' && this.openStarts.delete(details[0])) this.counts.startsDone++;
     if (type === 'grandchild') {
       this.counts.grandchildren++;
-      this.#watch(details[0]);
+      this.watch(details[0]);
     }
   }
 
-  #watch(pid) {
+  watch(pid) {
     const birth = birthOf(pid);
     if (birth !== null) this.#processes.set(pid, birth);
   }
@@ -69,10 +82,9 @@ export class Ledger {
 
 /** Null for a process that is gone or a zombie. */
 function birthOf(pid) {
+  if (HAS_PROC) return statOf(pid)?.birth ?? null;
   try {
-    if (!HAS_PROC) return process.kill(pid, 0);
-    const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1).split(' ');
-    return state === 'Z' ? null : fields[18];
+    return process.kill(pid, 0);
   } catch {
     return null;
   }

@@ -19,7 +19,7 @@ const mebibytes = (key) => [baseline, end].map((it) => (it[key] / 2 ** 20).toFix
 console.log(`seed ${seed}: ${counts.kills} kills in ${seconds()} s; ${counts.deaths} deaths, with poisoned starts
 calls: ${counts.answered} answered, ${counts.died} rejected by a death
 starts: ${counts.starts}, of which ${counts.startsDone} done and ${counts.startsDropped} reported as dropped
-grandchildren: ${counts.grandchildren}
+grandchildren: ${counts.grandchildren}; spares seen to become apps: ${counts.sparesUsed}
 daemon, after the warm-up -> at the end: ${baseline.descriptors} -> ${end.descriptors} descriptors, \
 heap ${mebibytes('heapBytes')} MiB, resident ${mebibytes('residentBytes')} MiB`);
 for (const [kind, list] of Object.entries(faults)) {
