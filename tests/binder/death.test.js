@@ -54,7 +54,7 @@ test('I11: linking to a local binder does nothing', () => {
 });
 
 // https://github.com/cloudflare/capnweb/issues/234
-test('I11, I12: a link can be undone, and one made before the death is known is still told', async () => {
+test('I11, I12, pitfall 4: a link can be undone, and one made before the death is known is still told', async () => {
   const [a] = await probes.bind('a');
   const [undone, late] = [recipient(), recipient()];
   a.binder.linkToDeath(undone);
@@ -87,7 +87,7 @@ test.runIf(process.platform === 'linux')(
 );
 
 // https://github.com/GoogleChromeLabs/comlink/issues/601
-test('closing a context rejects its calls in flight and all later ones, and others see its binders die', async () => {
+test('pitfall 1: closing a context rejects its calls in flight and all later ones, and others see its binders die', async () => {
   const context = await probes.connect();
   const a = rpc((await bindProbe(context, 'a')).binder);
   const [observer] = await probes.bind('a');
@@ -118,7 +118,7 @@ test('one-way calls made just before a close arrive, though the link was still o
 describe('I17: RemoteCallbackList', () => {
   const callbackFor = (binder) => ({ asBinder: () => binder });
 
-  test('drops the callback of a client that dies, and goes on with the others', async () => {
+  test('pitfall 28: drops the callback of a client that dies, and goes on with the others', async () => {
     const [a, b] = await probes.bind('a', 'b');
     const heard = [];
     await a.listen(expose({ note: (text) => heard.push(text) }), 'mine');

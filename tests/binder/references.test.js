@@ -47,7 +47,7 @@ test('I2: a binder goes on working after unbind and onDestroy', async () => {
 });
 
 // https://github.com/cloudflare/capnweb/issues/72
-test('a callback that a service stored keeps working, though its maker kept no reference', async () => {
+test('pitfall 3: a callback that a service stored keeps working, though its maker kept no reference', async () => {
   const [a] = await probes.bind('a');
   await a.keep('stored', expose({ ping: () => 'pong' }));
   globalThis.gc();
@@ -56,7 +56,7 @@ test('a callback that a service stored keeps working, though its maker kept no r
 });
 
 // https://github.com/GoogleChromeLabs/comlink/issues/692
-test('a call keeps its proxy from being collected until the reply has come', async () => {
+test('pitfall 2: a call keeps its proxy from being collected until the reply has come', async () => {
   const [a] = await probes.bind('a');
   await a.make();
   const answer = a.make().then((temporary) => rpc(temporary).wait('collected'));
@@ -68,7 +68,7 @@ test('a call keeps its proxy from being collected until the reply has come', asy
 });
 
 // https://github.com/cloudflare/capnweb/issues/234
-test('a death link goes away with the reference', async () => {
+test('pitfall 4: a death link goes away with the reference', async () => {
   const [a] = await probes.bind('a');
   const link = await a.make().then((binder) => {
     const recipient = { binderDied: () => binder };

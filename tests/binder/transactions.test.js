@@ -187,7 +187,7 @@ describe('cancellation', () => {
   });
 
   // https://github.com/moleculerjs/moleculer/pull/1313
-  test("a timeout rejects the call, fires the call's signal, and leaves nothing on either side", async () => {
+  test("pitfall 7: a timeout rejects the call, fires the call's signal, and leaves nothing on either side", async () => {
     const [a] = await probes.bind('a');
     await a.findEndpoint(new Binder());
     const baseline = (await a.collect()).calls;
@@ -213,7 +213,7 @@ describe('cancellation', () => {
 describe('a fast one-way sender', () => {
   const chunk = new Uint8Array(100_000);
 
-  test('waits for room when it awaits, and loses nothing', async () => {
+  test('pitfall 6: waits for room when it awaits, and loses nothing', async () => {
     const [a] = await probes.bind('a');
     await send(a.binder, 'wait', 'room');
     let sent = 0;
@@ -227,7 +227,7 @@ describe('a fast one-way sender', () => {
     expect(await a.takeNotes()).toEqual([...Array(50).keys()].flatMap((index) => [`start ${index}`, `end ${index}`]));
   });
 
-  test('is refused past 64 MiB when it does not, and what was accepted arrives', async () => {
+  test('pitfall 6: is refused past 64 MiB when it does not, and what was accepted arrives', async () => {
     const [a] = await probes.bind('a');
     await send(a.binder, 'wait', 'limit');
     const large = new Uint8Array(8 * MiB);
@@ -240,7 +240,7 @@ describe('a fast one-way sender', () => {
 
 // https://github.com/marverenic/Jockey/issues/293
 describe('limits', () => {
-  test('I15, I16: too large a request or reply is its own error, with size and limit, and the binding survives', async () => {
+  test('I15, I16, pitfall 27: too large a request or reply is its own error, with size and limit, and the binding survives', async () => {
     const connection = await bindProbe(await probes.connect(), 'a');
     const a = rpc(connection.binder);
     expect((await a.bytes(16 * MiB - 100)).length).toBe(16 * MiB - 100);

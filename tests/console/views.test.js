@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { Activity } from 'nodebinder';
 import { Button, EditText, RadioGroup, setContentView, TextView } from 'nodebinder/view';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { intentFor, openSystem, ROOT, startSystem, writeApp } from '../support/system.js';
+import { pass, startTimedSystem } from '../support/clock.js';
+import { intentFor, openSystem, ROOT, writeApp } from '../support/system.js';
 
 const PACKAGE = 'com.example.form';
 const LAUNCHER = [{ actions: ['android.intent.action.MAIN'], categories: ['android.intent.category.LAUNCHER'] }];
@@ -30,7 +31,7 @@ const FORM = {
           new Button('Replace', () => setContentView(this, 'Twins', [new Button('Twin', later), new Button('Twin', later)])),
           new Button('Leave', async () => (await this.finish(), await later(), trace('handler returns'))),
           new Button('Throw', () => { throw new Error('Out of paper'); }),
-          new Button('Hang', () => new Promise(() => {})),
+          new Button('Hang', () => new Promise(() => trace('hanging'))),
         ]);
       }
       onPause() { if (this.isFinishing()) trace('onPause'); }
@@ -135,9 +136,12 @@ test('a handler that throws crashes its process, and the press rejects', async (
 });
 
 test('a handler that never returns is an ANR', async () => {
-  const own = await startSystem({ apps: [FORM], anrMs: 3000 });
+  const own = await startTimedSystem({ apps: [FORM], anrMs: 3000 });
   await own.server.activities.launch(PACKAGE);
-  await expect(own.server.screen.press('Hang')).rejects.toMatchObject({ name: 'DeadObjectException' });
+  const press = expect(own.server.screen.press('Hang')).rejects.toMatchObject({ name: 'DeadObjectException' });
+  await own.logged(/^hanging/);
+  await pass(3000);
+  await press;
   expect((await own.event('anr')).message).toContain('Input to "Hang"');
 });
 

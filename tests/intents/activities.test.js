@@ -9,7 +9,8 @@ import {
   TaskStackBuilder,
 } from 'nodebinder';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { intentFor, openSystem, startSystem } from '../support/system.js';
+import { pass, startTimedSystem } from '../support/clock.js';
+import { intentFor, openSystem } from '../support/system.js';
 
 const { FLAG_ACTIVITY_CLEAR_TASK, FLAG_ACTIVITY_CLEAR_TOP, FLAG_ACTIVITY_NEW_TASK, FLAG_ACTIVITY_SINGLE_TOP } = Intent;
 
@@ -22,7 +23,7 @@ const SCRIPTED = `
       if (order === 'finish') await this.finish();
       if (order === 'up') trace([(await this.getParentActivityIntent())?.getComponent().getShortClassName(), await this.navigateUp()].join());
       if (order === 'crash') throw new Error('scripted crash');
-      if (order === 'hang') await new Promise(() => {});
+      if (order === 'hang') await new Promise(() => trace('hanging'));
       if (order === 'bind') await this.bind(new Intent().setClassName('com.test.other', '.Helper'), IRpc);
       if (order === 'tell') trace('finishing ' + this.isFinishing());
       if (order instanceof Intent) await this.startActivity(order).catch((error) => trace(error.message));
@@ -308,11 +309,13 @@ test("an update closes the app's activities, and no others", async () => {
 });
 
 test('M10: an activity that hangs in onPause is killed, the next one shows, and shutdown destroys it in order', async () => {
-  const own = await startSystem({ apps: [mail, other], anrMs: 1500 });
+  const own = await startTimedSystem({ apps: [mail, other], anrMs: 1500 });
   const client = await own.connect();
   await client.startActivity(to('Main', { onPause: 'hang' }));
   await own.event('activity-callback', ({ callback }) => callback === 'onResume');
   await client.startActivity(to('Viewer'));
+  await own.logged(/^hanging/);
+  await pass(1500);
   expect((await own.event('anr')).message).toMatch('onPause took over 1500 ms');
   await own.event('activity-callback', ({ callback }) => callback === 'onResume');
   own.events.items.length = 0;

@@ -210,7 +210,7 @@ test('B24: the flags have their values, and a bind over the limit gives false', 
 });
 
 test('every step of a life is an event', async () => {
-  const stage = await ownStage({ idleMs: 0 });
+  const stage = await ownStage({ idleMs: 0, exitMs: Infinity });
   const c1 = stage.connection();
   await Promise.all([stage.bind(c1, AUTO), stage.start('A')]);
   await stage.sees('onCreate onBind(k) cmd(A,0,1)');

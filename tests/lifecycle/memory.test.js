@@ -28,7 +28,7 @@ const app = {
 const [bound, started] = ['Bound', 'Started'].map((name) => intentFor(PACKAGE, name));
 
 async function setUp(options) {
-  const system = await startSystem({ apps: [app], memorySampleMs: 20, ...options });
+  const system = await startSystem({ apps: [app], memorySampleMs: 100, ...options });
   const context = await system.connect();
   const [binding] = await Promise.all([context.bind(bound, IRpc), context.startService(started)]);
   await system.event('service-callback', ({ callback }) => callback === 'onStartCommand');

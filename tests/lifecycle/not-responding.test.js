@@ -73,7 +73,7 @@ const intent = (name) => intentFor(PACKAGE, name);
 const component = (name) => `${PACKAGE}/${PACKAGE}.${name}`;
 
 async function setUp(options) {
-  const system = await startTimedSystem({ apps: [app], ...options });
+  const system = await startTimedSystem({ apps: [app], attachMs: ATTACH_MS, ...options });
   const context = await system.connect();
   const eventsOf = (...types) => system.events.items.filter(({ type }) => types.includes(type));
   const traced = (line) => system.trace.find((it) => it === line);

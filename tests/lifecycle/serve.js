@@ -1,13 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
+import { scratch } from '../../packages/system-server/test/os/support.js';
 import { CLI, Inbox } from '../support/system.js';
 
+/** A slow machine could run the default limits out. */
+const PATIENT = { attachMs: 'Infinity', shutdownMs: 30_000 };
+
 /** Runs the real `nodebinder serve`, as the leader of a process group, as a shell would. The test's end stops it. */
-export function serve(dir, appDirs) {
-  const child = spawn(process.execPath, [CLI, 'serve', '--dir', dir, '--json', ...appDirs], {
+export function serve(dir, appDirs, config) {
+  const file = join(scratch(), 'config.json');
+  writeFileSync(file, JSON.stringify({ ...PATIENT, ...config }));
+  const child = spawn(process.execPath, [CLI, 'serve', '--dir', dir, '--config', file, '--json', ...appDirs], {
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
   });

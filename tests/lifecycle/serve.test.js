@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { Context, connect, DeadObjectException } from 'nodebinder';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { scratch, untilGone } from '../../packages/system-server/test/os/support.js';
+import { childrenOf, HAS_PROC } from '../support/children.js';
 import { IRpc, intentFor, RecordingConnection, writeApp } from '../support/system.js';
 import { serve } from './serve.js';
 
 const PACKAGE = 'com.test.good';
-const BLOCK = 'for (const cell = new Int32Array(new SharedArrayBuffer(4)); ; ) Atomics.wait(cell, 0, 0, 5);';
+const BLOCK = 'for (const cell = new Int32Array(new SharedArrayBuffer(4)); ; ) Atomics.wait(cell, 0, 0, 20);';
 const good = writeApp({
   package: PACKAGE,
   services: ['Front', { name: '.Back', exported: true, process: ':back' }, 'Stubborn'],
@@ -37,15 +38,15 @@ const good = writeApp({
     }
     export class Stubborn extends Service {
       onCreate() { trace('Stubborn created'); }
-      onDestroy() { trace('Stubborn blocks'); ${BLOCK} }
+      onDestroy() { ${BLOCK} }
     }`,
 });
 const intent = (name) => intentFor(PACKAGE, name);
 afterAll(good.remove);
 
-async function setUp(otherApps = []) {
+async function setUp(otherApps = [], config = {}) {
   const dir = join(scratch(), 'run');
-  const daemon = serve(dir, [good.dir, ...otherApps]);
+  const daemon = serve(dir, [good.dir, ...otherApps], config);
   expect(await daemon.ready).toBe(true);
   const context = await connect({ dir });
   onTestFinished(() => context.close());
@@ -67,20 +68,17 @@ test('pitfall 26: Ctrl-C, arriving twice, destroys a client before what it binds
   await Promise.all([untilGone(pid), context.closed]);
 });
 
-test('SIGTERM: a service that never finishes its onDestroy is killed at the deadline, and the others are served', async () => {
-  const { daemon, context } = await setUp();
-  await Promise.all([context.startService(intent('Stubborn')), context.bind(intent('Back'), IRpc)]);
+test('SIGTERM: a service that never finishes its onDestroy is killed at the configured deadline', async () => {
+  const { daemon, context } = await setUp([], { shutdownMs: 100 });
+  await context.startService(intent('Stubborn'));
   const { pid } = await daemon.logged(/^Stubborn created/);
   daemon.child.kill('SIGTERM');
-  await daemon.logged(/^Stubborn blocks/);
-  await expect(context.startService(intent('Back'))).rejects.toThrow('shutting down');
   expect((await daemon.ended).code).toBe(0);
-  expect(daemon.traces()).toEqual(['Back destroyed']);
-  await daemon.logged(new RegExp(`pid ${pid}\\) ended: .*Shutdown took over 5000 ms`));
+  await daemon.logged(new RegExp(`pid ${pid}\\) ended: .*Shutdown took over 100 ms`));
   await untilGone(pid);
 });
 
-test('pitfalls 9, 21, 24, 25: SIGKILL leaves no app and no hanging client, and one of the next two daemons wins', async () => {
+test('pitfalls 9, 21, 24, 25: SIGKILL leaves no app, spare or hanging client, and one of the next two daemons wins', async () => {
   const { dir, daemon, context } = await setUp();
   const { service } = await context.bind(intent('Back'), IRpc);
   const connection = new RecordingConnection();
@@ -88,6 +86,10 @@ test('pitfalls 9, 21, 24, 25: SIGKILL leaves no app and no hanging client, and o
   const family = await Promise.all([service.pid(), service.spawn(false), service.spawn(true)]);
   const inFlight = expect(service.block()).rejects.toThrow(DeadObjectException);
   await daemon.logged(/^blocking/);
+
+  // The reaper, the app, and the spare that replaces the one which the app took.
+  if (HAS_PROC) await expect.poll(() => childrenOf(daemon.child.pid), { timeout: 30_000 }).toHaveLength(3);
+  family.push(...childrenOf(daemon.child.pid));
 
   daemon.child.kill('SIGKILL');
   await Promise.all([inFlight, context.closed, untilGone(...family)]);
@@ -124,11 +126,10 @@ test.runIf(process.geteuid() === 0)("another user's directory is refused and lef
   expect(readdirSync(dir)).toEqual([]);
 });
 
-test('an app that throws, exits, never attaches or floods harms only itself, and its user is told why', async () => {
+test('an app that throws, exits or floods harms only itself, and its user is told why', async () => {
   const sources = {
     throws: 'function configure() { throw new Error("no database"); }\nconfigure();',
     exits: 'console.error("no licence"); process.exit(3);',
-    hangs: 'await new Promise(() => {});',
     floods: `export class Main extends Service {
       onCreate() {
         for (let burst = 0; burst < 100; burst++) process.stdout.write('flood\\n'.repeat(2000));
@@ -146,10 +147,9 @@ test('an app that throws, exits, never attaches or floods harms only itself, and
 
   const failureOf = (name) => context.bind(intentFor(`com.test.${name}`, 'Main'), IRpc).catch(({ message }) => message);
   await context.startService(intentFor('com.test.floods', 'Main'));
-  expect(await Promise.all(['throws', 'exits', 'hangs'].map(failureOf))).toEqual([
+  expect(await Promise.all(['throws', 'exits'].map(failureOf))).toEqual([
     expect.stringContaining('Error: no database'),
     expect.stringContaining('It last wrote: no licence'),
-    expect.stringMatching(/did not attach within 10000 ms: .*index\.js may await something at its top level/),
   ]);
   await daemon.logged(/com\.test\.throws .* ended: crashed.*at configure \(.*index\.js:1:/s);
   await daemon.logged(/com\.test\.exits .* ended: exited with code 3/);

@@ -17,9 +17,12 @@ const app = {
 
 /** A system with the puppet app, driven in the notation of a callback trace. */
 class Stage {
+  #onStep = () => {};
+
   async open(options) {
     this.system = await openSystem({ apps: [app], ...options });
     this.server = this.system.server;
+    this.server.on('event', ({ type }) => type !== 'log' && this.#onStep());
   }
 
   async begin() {
@@ -115,13 +118,20 @@ class Stage {
     );
   }
 
-  #untilAtRest() {
+  async #untilAtRest() {
     const isBusy = ({ state, restartInMs }) => state === 'launching' || (restartInMs ?? Infinity) < 60_000;
     const isAtRest = async () => {
       const { tables, services, processes } = await this.server.dump();
       return tables.callbacks === 0 && !services.some(isBusy) && processes.every(({ state }) => state === 'running');
     };
-    return expect.poll(isAtRest, { interval: 5, timeout: 30_000 }).toBe(true);
+    // Every step towards rest is an event. One that comes while the dump is taken must not be missed.
+    for (;;) {
+      const step = new Promise((resolve) => {
+        this.#onStep = resolve;
+      });
+      if (await isAtRest()) return;
+      await step;
+    }
   }
 }
 

@@ -27,7 +27,7 @@ export async function openSystem({ apps = [], ...options } = {}) {
   };
   const dirs = written.map(({ dir }) => dir);
   try {
-    const defaults = { log: { format: 'silent' }, restart: { delayMs: 0 }, spareProcesses: 0 };
+    const defaults = { log: { format: 'silent' }, restart: { delayMs: 0 }, spareProcesses: 0, attachMs: 50_000 };
     return new TestSystem(await startSystemServer({ ...defaults, ...options, apps: dirs }), dirs, removeApps);
   } catch (error) {
     removeApps();

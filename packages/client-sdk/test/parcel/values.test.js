@@ -137,7 +137,7 @@ describe('a value that would change is refused, by its path', () => {
     [{ box: new Box([Promise.resolve()]) }, 'value.box.content[0]: an instance of Promise'],
     [{ box: new (class Crate extends Box {})(1) }, 'value.box: an instance of Crate has no name'],
     [cycle, 'nested more than 128 deep, or it contains itself'],
-  ])('%#: %s', (value, message) => {
+  ])('pitfall 8, %#: %s', (value, message) => {
     const write = () => Parcel.obtain().writeValue(value, 'value');
     expect(write).toThrow(BadParcelableException);
     expect(write).toThrow(message);

@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from 'vitest';
-import { AUTO, beside, leftovers, S, Simulation } from './simulation.js';
+import { AUTO, beside, leftovers, S, Simulation, service } from './simulation.js';
 
 const CRASH = { reason: 'exception', message: 'boom', stack: 'at onCreate' };
 
@@ -100,6 +100,23 @@ test('pitfall 10: neither a few seconds of life nor an eager client gets around 
     sim.kill(S, CRASH);
   }
   expect(sim.dump().state).toBe('given-up');
+});
+
+test('S19, S20, S24, S25: a slow start, the restarts of others and earlier crashes of the process add no wait', () => {
+  const other = service('T');
+  sim.blocked.add('onStartCommand');
+  sim.start('A');
+  sim.start('B', other);
+  sim.advance(15_000);
+  sim.kill(other, CRASH);
+  expect([sim.killAndWait(S, CRASH), sim.killAndWait(S, CRASH)]).toEqual([100, 400]);
+  expect([sim.dump().state, sim.dump(other).state]).toEqual(['running', 'running']);
+});
+
+test('M13: a started service is never stopped for being in the background', () => {
+  sim.start('A');
+  sim.advance(86_400_000);
+  expect([sim.trace(), sim.dump().state]).toEqual(['onCreate cmd(A,0,1)', 'running']);
 });
 
 test('services that die together come back in one process', () => {
