@@ -43,7 +43,7 @@ export class Aftermath {
     }
     return [...process.services].map((service) => {
       service.lastDeath = death;
-      restarts.forgiveIfLongLived(service);
+      restarts.forgiveIfLongLived(service, death);
       services.processLost(service);
       return { service, process, atFault: isSuspect(service.spec.component) };
     });

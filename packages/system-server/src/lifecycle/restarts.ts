@@ -5,6 +5,8 @@ import type { Death } from './vocabulary.ts';
 
 /** As many deaths as it takes to give a neighbour up by default. */
 const MAX_EXCUSES = 16;
+/** In ANR limits: an event loop may have been blocked for half of one before it was pinged. */
+const LONGEST_HANG = 1.5;
 
 /**
  * Back-off and the crash limit. Each service has its own, so one that keeps crashing is not dragged back early by a
@@ -20,9 +22,12 @@ export class Restarts {
   }
 
   /** To be called while the dying instance is still in place. */
-  forgiveIfLongLived(service: ServiceRecord): void {
+  forgiveIfLongLived(service: ServiceRecord, { reason }: Death): void {
+    const { anrMs, restart } = this.#runtime.limits;
     const livedMs = service.instance ? this.#runtime.now() - service.instance.createdAt : 0;
-    if (livedMs <= this.#runtime.limits.restart.resetAfterMs) return;
+    // Hanging is not living, or a long ANR limit would keep a service that always hangs from ever being given up.
+    const hungMs = reason === 'anr' && anrMs !== Infinity ? anrMs * LONGEST_HANG : 0;
+    if (livedMs - hungMs <= restart.resetAfterMs) return;
     service.crashes = 0;
     service.memoryKills = 0;
     service.excuses = 0;

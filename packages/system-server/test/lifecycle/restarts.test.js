@@ -102,6 +102,20 @@ test('pitfall 10: neither a few seconds of life nor an eager client gets around 
   expect(sim.dump().state).toBe('given-up');
 });
 
+test.each([
+  [120_000, 181_000, 'given-up'],
+  [120_000, 241_000, 'running'],
+  [Infinity, 61_000, 'running'],
+])('pitfall 10: hanging is no long life (anrMs %d, killed after %d ms: %s)', (anrMs, lifeMs, state) => {
+  sim = new Simulation({ anrMs, restart: { crashLimit: 2 } });
+  sim.bind(1, AUTO);
+  for (let life = 0; life < 2; life++) {
+    sim.advance(lifeMs);
+    sim.killAndWait(S, { reason: 'anr' });
+  }
+  expect(sim.dump().state).toBe(state);
+});
+
 test('S19, S20, S24, S25: a slow start, the restarts of others and earlier crashes of the process add no wait', () => {
   const other = service('T');
   sim.blocked.add('onStartCommand');
