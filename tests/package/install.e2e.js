@@ -1,6 +1,6 @@
 // The committed tree as users get it: cloned, packed and installed outside this checkout.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -89,6 +89,8 @@ test.each([
     await terminal.run('tsc --skipLibCheck false --module preserve --moduleResolution bundler');
     expect(await terminal.run(`${manager} test`)).toMatch(/3 passed/);
 
+    expect(await terminal.run('node client.js', { fails: true })).toMatch(/^.*No system_server is running.*\n$/);
+
     const daemon = terminal.start(`${manager} start`);
     await daemon.printed(/Ready in/);
     expect(await terminal.run('node client.js Ada')).toBe('Hello, Ada!\n');
@@ -103,6 +105,15 @@ test.each([
     expect(await terminal.run('node client.js Ada')).toBe('Hello, Ada!\n');
     expect(await terminal.run('nodebinder call GreeterService greet Grace')).toBe('"Hello, Grace!"\n');
     expect((await findProcess()).pid).not.toBe(first.pid);
+
+    const entry = join(home, 'my café/src/index.ts');
+    const code = readFileSync(entry, 'utf8');
+    const line = code.split('\n').findIndex((text) => text.includes('return `Hello')) + 1;
+    writeFileSync(entry, code.replace('return `Hello', 'throw new Error("boom"); $&'));
+    await daemon.printed(/Updated com\.example\.mycafe/);
+    expect(await terminal.run('node client.js', { fails: true })).toBe('RemoteException: Error: boom\n');
+    await daemon.printed(/Greeter\.greet\(\), called by an outside program/);
+    await daemon.printed(new RegExp(`at Greeter.greet \\(${entry}:${line}:`));
 
     await terminal.run('nodebinder shutdown');
     expect(await daemon.exited).toBe(0);

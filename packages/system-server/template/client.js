@@ -2,11 +2,15 @@
 import { connect, Intent } from 'nodebinder';
 import { IGreeter } from './src/generated/com/example/IGreeter.js';
 
-const context = await connect();
+let context;
 try {
+  context = await connect();
   const intent = new Intent().setClassName('com.example.myapp', '.GreeterService');
   const { service } = await context.bind(intent, IGreeter);
   console.log(await service.greet(process.argv[2] ?? 'world'));
+} catch (error) {
+  console.error(String(error));
+  process.exitCode = 1;
 } finally {
-  await context.close();
+  await context?.close();
 }

@@ -75,7 +75,7 @@ export function observe(call: ServedCall, binder: Binder, code: number, task: ()
   }
 }
 
-function nameOfMethod(binder: Binder, code: number): string | null {
+export function nameOfMethod(binder: Binder, code: number): string | null {
   try {
     const name = (binder as { getTransactionName?(code: number): unknown }).getTransactionName?.(code);
     return typeof name === 'string' ? name : null;

@@ -1,6 +1,6 @@
 import type { Parcel } from '../parcel/parcel.ts';
 import { type Binder, DISPATCH } from './binder.ts';
-import { callChannel, observe } from './call-events.ts';
+import { callChannel, nameOfMethod, observe } from './call-events.ts';
 import { runAs, type ServedCall } from './current-call.ts';
 import { IBinder, Reflection } from './ibinder.ts';
 import { SystemBinder } from './system-binder.ts';
@@ -34,5 +34,7 @@ function dispatch(binder: Binder, code: number, data: Parcel, reply: Parcel, fla
 }
 
 export function describeCall(binder: Binder, code: number, caller: string): string {
-  return `Transaction ${code} of ${binder.constructor.name}, called by ${caller},`;
+  const method = nameOfMethod(binder, code);
+  const { name } = binder.constructor;
+  return `${method === null ? `Transaction ${code} of ${name}` : `${name}.${method}()`}, called by ${caller},`;
 }

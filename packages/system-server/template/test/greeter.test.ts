@@ -3,8 +3,8 @@ import { startSystemServer } from 'nodebinder/server';
 import { afterAll, expect, test } from 'vitest';
 import { IGreeter } from '../src/generated/com/example/IGreeter.js';
 
-// A daemon for this file alone. The service runs in a real process.
-const server = await startSystemServer({ apps: [new URL('..', import.meta.url)], log: { level: 'warn' } });
+// A daemon for this file alone. The service runs in a real process; the format 'pretty' shows what it logs.
+const server = await startSystemServer({ apps: [new URL('..', import.meta.url)], log: { format: 'silent' } });
 afterAll(() => server.close());
 
 const context = await server.connect();
