@@ -4,8 +4,9 @@ packages:
   - tests
   - bench
 
-# All ship their binaries in platform packages; their install scripts add nothing.
+# Their install scripts add nothing: binaries come in platform packages, and protobufjs only checks a version.
 allowBuilds:
   esbuild: false
   lmdb: false
   msgpackr-extract: false
+  protobufjs: false
