@@ -156,3 +156,27 @@ test('--watch compiles AIDL and restarts only the app that changed, and not for 
   expect((await other.about()).pid).toBe(otherPid);
   expect(daemon.out.items.filter((line) => /has changed/.test(line))).toHaveLength(2);
 });
+
+test('--watch keeps clients bound through entries that do not load, but a new client gets the failure', async () => {
+  const dir = runtimeDir();
+  const app = appWith({
+    package: 'com.test.app',
+    source: `import { word } from './word.js';
+      export class Main extends Service { onBind() { return expose({ say: () => word }); } }`,
+    files: { 'word.js': "export const word = 'a';" },
+  });
+  const daemon = await serve(['--watch', '--no-state', '--dir', dir, app]);
+  const service = await bind(dir, 'com.test.app');
+  const save = (code) => writeFiles(app, { 'word.js': `export const word = 'b'; ${code}` });
+
+  save("throw new Error('first slip');");
+  await daemon.printed(/ended: .*first slip/);
+  save('process.exit(42);');
+  await daemon.printed(/ended: .*code 42/);
+  save('');
+  expect(await service.say()).toBe('b');
+
+  save("throw new Error('second slip');");
+  await daemon.printed(/ended: .*second slip/);
+  await expect(bind(dir, 'com.test.app')).rejects.toThrow('second slip');
+});

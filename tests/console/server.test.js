@@ -7,7 +7,7 @@ import { startConsole } from 'nodebinder/server';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { folderWith } from '../../packages/system-server/test/folder.js';
-import { CLI, Inbox, openSystem, ROOT, startSystem } from '../support/system.js';
+import { CLI, Inbox, IRpc, intentFor, openSystem, ROOT, startSystem, writeApp } from '../support/system.js';
 
 let system;
 let url;
@@ -112,6 +112,34 @@ test('a tab that does not read has nothing queued for it, and catches up with th
   expect(linesOfSlow).toBeLessThan((rounds * linesPerRound) / 2);
 });
 
+test('an app goes by its label, or else by its folder', async () => {
+  const files = (name, manifest) => ({ [`${name}/nodebinder.json`]: manifest, [`${name}/index.js`]: '' });
+  const root = folderWith({
+    ...files('one', { package: 'com.test.one', label: 'Café' }),
+    ...files('tea-shop', { package: 'com.test.two' }),
+  });
+  const { server } = await startSystem({ apps: [join(root, 'one'), join(root, 'tea-shop')] });
+  const { updates } = await openTab(new URL((await startConsole(server)).url));
+  expect((await updates.find(() => true)).state.apps.map(({ label }) => label)).toEqual(['Café', 'Tea Shop']);
+});
+
+test.each([
+  ['a kill', (server) => server.kill('com.test.app')],
+  ['a force-stop', (server) => server.forceStop('com.test.app')],
+  ['an update', (server, dir) => server.install(dir)],
+])('the timeline shows %s ahead of what follows from it', async (_, end) => {
+  const source = 'export class Main extends Service { onBind() { return expose({}); } }';
+  const app = writeApp({ package: 'com.test.app', services: ['Main'], source });
+  onTestFinished(app.remove);
+  const { server } = await startSystem({ apps: [app.dir] });
+  await (await server.connect()).bind(intentFor('com.test.app', 'Main'), IRpc);
+  const address = new URL((await startConsole(server)).url);
+  await end(server, app.dir);
+  const { timeline } = await (await openTab(address)).updates.find(() => true);
+  expect(timeline[0]).toMatchObject({ tag: 'death', text: expect.stringMatching(/^Killing process \d+/) });
+  expect(timeline.map(({ text }) => text)).toContain('Disconnected from Main');
+});
+
 test('a 17th tab is refused', async () => {
   const address = await consoleOfItsOwn();
   await Promise.all(Array.from({ length: 16 }, () => openTab(address)));
@@ -146,7 +174,7 @@ test('what `npm start` runs prints the address of a console with both demo apps,
   const [line] = await once(createInterface(child.stderr), 'line');
   const { updates } = await openTab(new URL(line.replace('Console: ', '')));
   const { state, log } = await updates.find(() => true);
-  expect(state.apps.map(({ folder }) => folder)).toEqual(['android-services', 'remote-application']);
+  expect(state.apps.map(({ label }) => label)).toEqual(['Android Services', 'Remote Application']);
   expect(JSON.stringify(log)).not.toContain('token');
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([0, null]);

@@ -1,5 +1,3 @@
-import type { AppEntry } from '../src/console/protocol.ts';
-
 /** "com.example.calc:remote" gives "calc:remote". */
 export function shortProcessName(name: string): string {
   return name.replace(/^[\w.-]*\./, '');
@@ -7,11 +5,6 @@ export function shortProcessName(name: string): string {
 
 export function classOf(component: string): string {
   return component.replace(/.*[./]/, '');
-}
-
-/** The folder "android-services" gives "Android Services". */
-export function labelOf({ folder }: AppEntry): string {
-  return folder.replace(/[-_]+/g, ' ').replace(/(?<=^| )\p{Ll}/gu, (letter) => letter.toUpperCase());
 }
 
 export function count(number: number, one: string, many = `${one}s`): string {

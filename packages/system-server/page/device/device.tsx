@@ -3,7 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { AppEntry, State } from '../../src/console/protocol.ts';
 import { Icon } from '../icon.tsx';
 import { send, type Toast } from '../model.ts';
-import { clockTime, labelOf } from '../names.ts';
+import { clockTime } from '../names.ts';
 import { ActivityScreen } from './activity-screen.tsx';
 import { Drawer, glyphOf } from './drawer.tsx';
 
@@ -122,9 +122,9 @@ function Launcher({ apps }: { readonly apps: readonly AppEntry[] }): JSX.Element
           onClick={() => send({ type: 'launch', packageName: app.packageName })}
         >
           <span class={`tile hue-${index % 5}`} aria-hidden="true">
-            {[...labelOf(app)][0]}
+            {[...app.label][0]}
           </span>
-          {labelOf(app)}
+          {app.label}
         </button>
       ))}
     </div>

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import type { State } from '../../src/console/protocol.ts';
 import { Icon } from '../icon.tsx';
 import { send } from '../model.ts';
-import { clockTime, labelOf } from '../names.ts';
+import { clockTime } from '../names.ts';
 
 type Notification = State['notifications'][number];
 
@@ -48,7 +48,7 @@ function Entry(props: Omit<Props, 'notifications'> & { readonly notification: No
   const { notification, apps, onClose } = props;
   const { key, text, subText, number, progress, inbox, hasContentIntent, autoCancel } = notification;
   const app = apps.find(({ packageName }) => packageName === notification.packageName);
-  const owner = app ? labelOf(app) : notification.fromSystem ? 'System' : 'Outside program';
+  const owner = app ? app.label : notification.fromSystem ? 'System' : 'Outside program';
   const title = inbox?.title ?? notification.title ?? owner;
 
   function tap(): void {

@@ -38,9 +38,9 @@ export class Feed {
     const { apps, processes, services, activities, notifications } = await server.dump();
     const launchable = new Set(server.activities.launchable().map(({ packageName }) => packageName));
     return {
-      apps: apps.map(({ packageName, dir }) => ({
+      apps: apps.map(({ packageName, label, dir }) => ({
         packageName,
-        folder: basename(dir),
+        label: label ?? labelOfFolder(dir),
         isLaunchable: launchable.has(packageName),
       })),
       processes,
@@ -54,6 +54,13 @@ export class Feed {
   #addRecord({ time, level, tag, process, msg }: LogRecord): void {
     addLine(this.log, { time, level, tag, source: process, text: msg });
   }
+}
+
+/** The folder "android-services" gives "Android Services". */
+function labelOfFolder(dir: string): string {
+  return basename(dir)
+    .replace(/[-_]+/g, ' ')
+    .replace(/(?<=^| )\p{Ll}/gu, (letter) => letter.toUpperCase());
 }
 
 function addLine(journal: Journal<Line>, line: Omit<Line, 'id'>): void {

@@ -21,7 +21,7 @@ export interface Line {
 
 export interface AppEntry {
   readonly packageName: string;
-  readonly folder: string;
+  readonly label: string;
   readonly isLaunchable: boolean;
 }
 

@@ -33,6 +33,10 @@ export function tell(event: SystemEvent): Telling | null {
       return ['binding', 'info', sourceOf(event), `Unbound from ${name}`];
     case 'binding-died':
       return ['binding', 'warn', sourceOf(event), `The binding to ${name} died: ${describeCause(event.cause)}`];
+    case 'process-killed': {
+      const level = EXPECTED_DEATHS.has(event.reason) ? 'info' : 'warn';
+      return ['death', level, event.process.name, `Killing process ${event.process.pid} (${event.reason})`];
+    }
     case 'process-died': {
       const { process, death } = event;
       const level = EXPECTED_DEATHS.has(death.reason) ? 'info' : 'error';

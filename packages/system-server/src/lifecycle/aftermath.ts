@@ -51,8 +51,9 @@ export class Aftermath {
 
   #bringDownIfFinal({ service, process }: Casualty, death: Death): void {
     const reason = this.#finalReason(process, death);
-    if (reason === 'launch-failure') this.#parts.services.giveUp(service, { reason, death });
-    else if (reason) this.#parts.services.bringDown(service, { reason, death });
+    if (reason === 'launch-failure') {
+      if (!service.awaitsDraft) this.#parts.services.giveUp(service, { reason, death });
+    } else if (reason) this.#parts.services.bringDown(service, { reason, death });
   }
 
   /** Why no service of this process may come back, if that is so. */
@@ -69,6 +70,7 @@ export class Aftermath {
     const { memory, restarts, services, starts } = this.#parts;
     starts.reviewAfterDeath(service, death);
     if (!service.needed) services.bringDown(service, { reason: 'process-died', death });
+    else if (this.#finalReason(process, death) === 'launch-failure') return;
     else if (death.reason === 'memory') memory.waitForRoom(service, process);
     else restarts.schedule(service, death, atFault);
   }

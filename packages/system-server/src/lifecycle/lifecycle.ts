@@ -157,11 +157,18 @@ export class Lifecycle<Intent, Binder> {
     });
   }
 
-  /** Kills the package's processes because its code has changed. The restart rules apply, but no crash is counted. */
-  update(packageName: string): void {
-    this.#stepAndAdvance(({ processes }) => {
+  /**
+   * Kills the package's processes because its code has changed. The restart rules apply, but no crash is counted.
+   * If a draft fails to load, its services keep their clients and starts for the next update.
+   */
+  update(packageName: string, isDraft = false): void {
+    this.#stepAndAdvance(({ processes, services }) => {
+      const own = services.all().filter(({ spec }) => spec.packageName === packageName);
+      const stranded = own.filter(({ state, needed }) => state === 'dormant' && needed);
+      for (const service of own) service.awaitsDraft = isDraft;
       const outdated = processes.all().filter(({ spec }) => spec.packageName === packageName);
       processes.kill(outdated, { reason: 'updated' });
+      for (const service of stranded) if (service.state === 'dormant') services.bringUp(service);
     });
   }
 

@@ -96,6 +96,8 @@ export class ServiceRecord {
   readonly links = new Set<Link>();
   autoBindings = 0;
 
+  /** Its app's code is a draft that has not loaded yet. If that fails, it lies dormant until the next update. */
+  awaitsDraft = false;
   lastDeath: Death | undefined;
   /** Deaths, and memory kills, since an instance last lived long enough to wipe the count. */
   crashes = 0;

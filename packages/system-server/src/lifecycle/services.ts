@@ -51,6 +51,8 @@ export class Services {
 
   /** A client wants the service now: any wait is over, and the back-off starts afresh. */
   demand(service: ServiceRecord): void {
+    // This client is owed an answer, even if that is a failure.
+    service.awaitsDraft = false;
     if (service.process) {
       this.#processes.touch(service.process);
       return;
@@ -140,6 +142,7 @@ export class Services {
     this.#instances.set(instance.id, instance);
     service.instance = instance;
     service.instancesCreated++;
+    service.awaitsDraft = false;
     service.state = 'running';
     this.#callbacks.send(instance, { name: 'onCreate' });
     this.#bindings.instanceCreated(instance);

@@ -55,6 +55,7 @@ export function resolveManifest(source: Source, packageName: string, warnings: P
 
   const manifest: Manifest = {
     package: packageName,
+    ...(written.label !== undefined && { label: written.label }),
     usesPermissions: [...new Set(written.usesPermissions)],
     permissions: written.permissions,
     services: written.services.map((service, index) => ({

@@ -78,6 +78,7 @@ const permissionSchema = z.strictObject({ name: word, protectionLevel: z.enum(PR
 export const manifestSchema = z.strictObject({
   $schema: z.string().optional(),
   package: packageNameSchema.optional(),
+  label: z.string().trim().min(1, 'must not be empty').optional(),
   ...inherited,
   usesPermissions: z.array(word).default([]),
   permissions: z.array(permissionSchema).default([]),
@@ -117,6 +118,8 @@ export interface ActivityInfo extends ComponentInfo {
 /** A manifest with nothing left to infer. As JSON it is a nodebinder.json that resolves to itself. */
 export interface Manifest {
   readonly package: string;
+  /** The app's name for people, if it gives one. */
+  readonly label?: string;
   readonly usesPermissions: readonly string[];
   readonly permissions: readonly PermissionInfo[];
   readonly services: readonly ServiceInfo[];

@@ -55,6 +55,12 @@ export function isRemoval({ attributes }: Element): boolean {
   );
 }
 
+/** For an attribute that is only shown. Most real ones are resource references, which deserve no warning. */
+export function literalOf({ attributes }: Element, name: string): string | undefined {
+  const text = attributes.find((each) => each.namespace === ANDROID_NAMESPACE && each.localName === name)?.value.trim();
+  return text && !needsBuildTools(text) ? text : undefined;
+}
+
 export function needsBuildTools(text: string): boolean {
   return /^[@?]|\$\{/.test(text);
 }

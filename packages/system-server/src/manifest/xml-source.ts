@@ -2,7 +2,14 @@ import { InputError, inLineOrder, type Problem } from '../input/problems.ts';
 import type { Path, Source } from '../input/source.ts';
 import { closest } from '../input/suggest.ts';
 import { DATA_KEYS, PROTECTION_LEVELS, UNRESOLVED_PERMISSION } from './schema.ts';
-import { type AttributeRule, isRemoval, LEAVE_OUT, readAttributes, type XmlContext } from './xml-attributes.ts';
+import {
+  type AttributeRule,
+  isRemoval,
+  LEAVE_OUT,
+  literalOf,
+  readAttributes,
+  type XmlContext,
+} from './xml-attributes.ts';
 import type { Element } from './xml-tree.ts';
 
 type Rules = Record<string, AttributeRule>;
@@ -124,6 +131,7 @@ export function xmlManifestSource(root: Element, file: string, packageName: stri
   const components = childrenOf(application, context);
   const value = {
     ...readFields(application, APPLICATION, []),
+    label: literalOf(application, 'label'),
     usesPermissions: readNames(children(...USES_PERMISSION), ['usesPermissions']),
     permissions: readList(children('permission'), ['permissions'], (child, path) =>
       readFields(child, PERMISSION, path),

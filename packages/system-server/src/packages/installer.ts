@@ -7,6 +7,8 @@ import { type App, loadApp } from './load-app.ts';
 /** An installed app, as plain data. */
 export interface AppDump {
   readonly packageName: string;
+  /** The manifest's, if it has one. */
+  readonly label: string | null;
   readonly uid: number;
   readonly dir: string;
   /** Each as "package/class". */
@@ -22,6 +24,7 @@ export function describeApp({ packageName, uid, dir, manifest }: InstalledApp): 
   const { services, activities, receivers } = manifest;
   return {
     packageName,
+    label: manifest.label ?? null,
     uid,
     dir,
     services: names(services),
@@ -38,8 +41,11 @@ export class Installer {
     this.#daemon = daemon;
   }
 
-  /** Changes nothing if the app is refused. Without `replace`, only its own folder may update an installed app. */
-  async install({ dir, env, nodeArgs }: AppSettings, replace: boolean): Promise<InstalledApp> {
+  /**
+   * Changes nothing if the app is refused. Without `replace`, only its own folder may update an installed app.
+   * A draft is code that somebody is editing, and will mend if it does not load.
+   */
+  async install({ dir, env, nodeArgs }: AppSettings, replace: boolean, isDraft = false): Promise<InstalledApp> {
     const daemon = this.#daemon;
     const loaded = loadApp(dir);
     // Nothing may be stored under a uid before that is on disk.
@@ -52,7 +58,7 @@ export class Installer {
     const old = replace || present?.dir === loaded.dir ? present : undefined;
     const next = { ...loaded, env: env ?? old?.env, nodeArgs: nodeArgs ?? old?.nodeArgs };
     const victims = old ? daemon.processesOf(old.packageName) : [];
-    const app = old ? this.#update(old, next) : daemon.packages.install(next);
+    const app = old ? this.#update(old, next, isDraft) : daemon.packages.install(next);
     daemon.log.info('Packages', `${old ? 'Updated' : 'Installed'} ${app.packageName} from ${app.dir}`);
     daemon.installed([app]);
     await Promise.all(victims.map((process) => process.whenGone));
@@ -73,7 +79,7 @@ export class Installer {
   }
 
   /** Services come back in new processes and their clients reconnect, unless a running one was moved or removed. */
-  #update(old: InstalledApp, next: App): InstalledApp {
+  #update(old: InstalledApp, next: App, isDraft: boolean): InstalledApp {
     const { packages, lifecycle, durable } = this.#daemon;
     const { packageName } = old;
     const specs = (): string[] =>
@@ -85,7 +91,7 @@ export class Installer {
     const app = packages.replace(next);
     const after = specs();
     if (before.every((spec) => after.includes(spec))) {
-      lifecycle.update(packageName);
+      lifecycle.update(packageName, isDraft);
     } else {
       durable.starts.suspend(packageName);
       lifecycle.forceStop(packageName);

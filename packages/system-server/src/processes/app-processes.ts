@@ -50,6 +50,7 @@ export class AppProcesses implements SystemService {
         break;
       case 'kill':
         process.child.kill();
+        this.#core.announce('process-killed', { process: process.info, reason: effect.reason });
         break;
       case 'anr':
         handleAnr(this.#core, process, effect.component, `${effect.callback} took over ${effect.limitMs} ms`);

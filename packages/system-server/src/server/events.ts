@@ -28,6 +28,8 @@ export interface EventData {
   'process-started': { process: ProcessInfo };
   /** Its entry has loaded. */
   'process-attached': { process: ProcessInfo };
+  /** The daemon has sent it SIGKILL. What follows from that is announced at once, ahead of `process-died`. */
+  'process-killed': { process: ProcessInfo; reason: Death['reason'] };
   'process-died': { process: ProcessInfo; death: Death };
   'start-accepted': { component: string; startId: number; intent: string };
   /** A connection has gained its first binding to the service. */

@@ -86,7 +86,7 @@ export class AppWatcher {
     const renamed = loadApp(dir).manifest.package;
     if (renamed !== packageName) throw new Error(`Its package is now ${renamed}. Start the daemon again for that.`);
     this.#daemon.log.info(TAG, `${relative(dir, changed)} of ${packageName} has changed`);
-    await this.#daemon.installer.install({ dir }, false);
+    await this.#daemon.installer.install({ dir }, false, true);
     this.#installed = sources;
   }
 

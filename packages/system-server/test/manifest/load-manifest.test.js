@@ -162,6 +162,17 @@ test.each([
   expect(warnings.map((warning) => warning.line)).toEqual([line]);
 });
 
+test.each([
+  [' Café Noir ', 'Café Noir'],
+  ['@string/name', undefined],
+  ['${appName}', undefined],
+  ['', undefined],
+])('the label %j is read as %j, with no warning', (written, label) => {
+  const { manifest, warnings } = load(XML.replace('@string/name', () => written));
+  expect([manifest.label, warnings]).toEqual([label, []]);
+  expect(load(manifest).manifest).toStrictEqual(manifest);
+});
+
 test('a component that is marked for removal is left out', () => {
   const removal = '<receiver xmlns:t="http://schemas.android.com/tools" t:node="remove"';
   expect(load(XML.replace('<receiver', removal)).manifest.receivers).toEqual([]);
