@@ -140,6 +140,29 @@ test.each([
   expect(timeline.map(({ text }) => text)).toContain('Disconnected from Main');
 });
 
+test('the timeline names the process that holds a binding, also when it ends with that process', async () => {
+  const source = `export class Main extends Service { onBind() { return expose({}); } }
+    export class Client extends Service {
+      onCreate() { this.bindService(new Intent(this, Main), { onServiceConnected() {}, onServiceDisconnected() {} }, 1); }
+    }`;
+  const app = writeApp({
+    package: 'com.test.app',
+    services: ['Main', { name: '.Client', process: ':client', exported: true }],
+    source,
+  });
+  onTestFinished(app.remove);
+  const own = await startSystem({ apps: [app.dir] });
+  const { updates } = await openTab(new URL((await startConsole(own.server)).url));
+  const sourceOf = async (text) => {
+    const rowIn = ({ timeline }) => timeline.find((row) => row.text === text);
+    return rowIn(await updates.find(rowIn)).source;
+  };
+  await (await own.connect()).startService(intentFor('com.test.app', 'Client'));
+  expect(await sourceOf('Connected to Main')).toBe('com.test.app:client');
+  process.kill(await own.pidOf('com.test.app:client'), 'SIGKILL');
+  expect(await sourceOf('Unbound from Main')).toBe('com.test.app:client');
+});
+
 test('a 17th tab is refused', async () => {
   const address = await consoleOfItsOwn();
   await Promise.all(Array.from({ length: 16 }, () => openTab(address)));

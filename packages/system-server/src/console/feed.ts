@@ -18,6 +18,7 @@ export class Feed {
   readonly log = new Journal<Line>(MOST_LINES, MiB);
   readonly toasts = new Journal<ToastInfo>(MOST_TOASTS, Infinity);
   readonly #server: SystemServer;
+  readonly #processNames = new Map<number, string>();
 
   constructor(server: SystemServer) {
     this.#server = server;
@@ -27,7 +28,10 @@ export class Feed {
   add(event: SystemEvent): void {
     if (event.type === 'log') this.#addRecord(event.record);
     if (event.type === 'toast') this.toasts.add(event, 0);
-    const telling = tell(event);
+    if (event.type === 'process-started') this.#processNames.set(event.process.pid, event.process.name);
+    // The end of its bindings is announced after its death.
+    if (event.type === 'process-died') setImmediate(() => this.#processNames.delete(event.process.pid));
+    const telling = tell(event, this.#processNames);
     if (telling === null) return;
     const [tag, level, source, text] = telling;
     addLine(this.timeline, { time: event.time, level, tag, source, text });

@@ -1,6 +1,6 @@
 import type { LogLevel } from '../logging/index.ts';
 import { describeCause, describeDeath, EXPECTED_DEATHS, nameClient } from '../server/event-log.ts';
-import type { SystemEvent } from '../server/events.ts';
+import type { ClientInfo, SystemEvent } from '../server/events.ts';
 import type { Topic } from './protocol.ts';
 
 export type Telling = readonly [topic: Topic, level: LogLevel, source: string, text: string];
@@ -9,9 +9,11 @@ const DAEMON = 'system_server';
 
 const classOf = (component: string): string => component.replace(/.*[./]/, '');
 
-/** The row that an event has in the timeline, if it has one. */
-export function tell(event: SystemEvent): Telling | null {
+/** The row that an event has in the timeline, if it has one. `processNames` is by pid. */
+export function tell(event: SystemEvent, processNames: ReadonlyMap<number, string>): Telling | null {
   const name = 'component' in event && event.component !== null ? classOf(event.component) : '';
+  const sourceOf = ({ client }: { client: ClientInfo }): string =>
+    processNames.get(client.pid) ?? client.packageName ?? nameClient(client);
   switch (event.type) {
     case 'process-started':
       return ['lifecycle', 'info', event.process.name, `Process ${event.process.pid} started`];
@@ -59,8 +61,4 @@ export function tell(event: SystemEvent): Telling | null {
     default:
       return null;
   }
-}
-
-function sourceOf({ client }: Extract<SystemEvent, { client: unknown }>): string {
-  return client.packageName ?? nameClient(client);
 }
