@@ -1,5 +1,6 @@
 import { QueueFullException } from '../errors/exceptions.ts';
 import { Heap, type HeapItem } from '../util/heap.ts';
+import { LetterIndex } from './letter-index.ts';
 import type { Message } from './message.ts';
 
 export const MAX_QUEUED_MESSAGES = 1_000_000;
@@ -27,8 +28,8 @@ export class Mailbox implements HeapItem {
   busy = false;
   readonly dispatch: (message: Message) => unknown;
   readonly #letters = new Heap<Letter>(precedes);
-  /** Letters by `what`, by callback and by `obj`. Built at the first search, so a handler that never does pays nothing. */
-  #index: Map<unknown, Set<Letter>> | null = null;
+  /** Built at the first search, so a handler that never does pays nothing. */
+  #index: LetterIndex | null = null;
 
   constructor(dispatch: (message: Message) => unknown) {
     this.dispatch = dispatch;
@@ -47,30 +48,20 @@ export class Mailbox implements HeapItem {
       throw new QueueFullException(`This Handler already has ${MAX_QUEUED_MESSAGES} messages queued.`);
     }
     this.#letters.put(letter);
-    if (this.#index !== null) addToIndex(this.#index, letter);
+    this.#index?.add(letter);
   }
 
   remove(letter: Letter): void {
     this.#letters.remove(letter);
-    if (letter.keys === null) return;
-    for (const key of letter.keys) {
-      const letters = this.#index?.get(key);
-      if (letters?.delete(letter) && letters.size === 0) this.#index?.delete(key);
-    }
+    this.#index?.remove(letter);
   }
 
   /** Every letter whose `what`, callback or `obj` is `key`. */
   candidates(key: unknown): Iterable<Letter> {
     if (this.#index === null) {
-      this.#index = new Map();
-      for (const letter of this.#letters.items) addToIndex(this.#index, letter);
+      this.#index = new LetterIndex();
+      for (const letter of this.#letters.items) this.#index.add(letter);
     }
-    return this.#index.get(key) ?? [];
+    return this.#index.find(key) ?? [];
   }
-}
-
-function addToIndex(index: Map<unknown, Set<Letter>>, letter: Letter): void {
-  const { what, callback, obj } = letter.message;
-  letter.keys = obj == null ? [callback ?? what] : [callback ?? what, obj];
-  for (const key of letter.keys) index.set(key, (index.get(key) ?? new Set()).add(letter));
 }

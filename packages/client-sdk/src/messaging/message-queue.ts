@@ -22,7 +22,8 @@ export class MessageQueue {
   beforeMessage: (() => void) | null = null;
   /** Mailboxes that have a letter and whose handler is free, by their first letter. */
   readonly #ready = new Heap<Mailbox>((a, b) => precedes(a.first as Letter, b.first as Letter));
-  readonly #busy = new Set<Mailbox>();
+  /** Not a Set, which V8 would resize for every message. */
+  readonly #busy: Mailbox[] = [];
   readonly #idleHandlers = new Set<IdleHandler>();
   #lastOrder = 0;
   /** A turn runs only what was queued and due when it began, so a handler that posts to itself cannot starve I/O. */
@@ -118,7 +119,7 @@ export class MessageQueue {
       const wait = Math.min(Math.ceil(delay), LONGEST_TIMER_MS);
       if (due < Infinity) this.#timer = runAs(undefined, () => setTimeout(this.#onTimer, wait));
     }
-    if (due === Infinity && this.#busy.size === 0) this.#ended?.resolve();
+    if (due === Infinity && this.#busy.length === 0) this.#ended?.resolve();
   }
 
   readonly #onTimer = (): void => {
@@ -159,7 +160,7 @@ export class MessageQueue {
     this.#ready.remove(mailbox);
     mailbox.remove(letter);
     mailbox.busy = true;
-    this.#busy.add(mailbox);
+    this.#busy.push(mailbox);
     let result: unknown;
     try {
       letter.onTaken?.();
@@ -194,7 +195,8 @@ export class MessageQueue {
 
   #free(mailbox: Mailbox, letter: Letter): void {
     mailbox.busy = false;
-    this.#busy.delete(mailbox);
+    const last = this.#busy.pop() as Mailbox;
+    if (last !== mailbox) this.#busy[this.#busy.indexOf(mailbox)] = last;
     this.#reorder(mailbox);
     letter.message.inUse = false;
   }

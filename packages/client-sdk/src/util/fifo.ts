@@ -21,6 +21,8 @@ export class Fifo<T> {
     const cell = this.#first;
     if (cell === null) return undefined;
     this.#first = cell.next;
+    // A dead cell that has reached the old generation would keep all later ones alive until a full collection.
+    cell.next = null;
     if (this.#first === null) this.#last = null;
     this.length--;
     return cell.value;
