@@ -16,6 +16,7 @@ const entryPoints = {
   index: 'packages/client-sdk/src/index.ts',
   view: 'packages/client-sdk/src/view.ts',
   host: 'packages/client-sdk/src/host/main.ts',
+  spare: 'packages/client-sdk/src/host/spare.ts',
   thread: 'packages/client-sdk/src/threads/main.ts',
   server: 'packages/system-server/src/index.ts',
   aidl: 'packages/aidl-codegen/src/index.ts',

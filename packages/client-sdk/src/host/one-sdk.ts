@@ -4,7 +4,7 @@ import type { AppInfo } from '../system/session-protocol.ts';
 
 const SDK_NAME = 'nodebinder';
 /** The build puts every entry point and chunk in one folder. */
-const SDK_URL = new URL('./index.js', import.meta.url).href;
+export const SDK_URL = new URL('./index.js', import.meta.url).href;
 const ENTRY_POINTS: ReadonlyMap<string, string> = new Map([
   [SDK_NAME, SDK_URL],
   [`${SDK_NAME}/view`, new URL('./view.js', import.meta.url).href],

@@ -1,6 +1,5 @@
 import { answer, deferred, type Link } from '@nodebinder/client-sdk/internal';
 import { type OnOutput, type SpawnedProcess, type SpawnOptions, spawnProcess } from '../os/index.ts';
-import { HOST_SCRIPT } from './built-files.ts';
 
 /** A Node process that runs the app host. It has no identity until its Hello is answered. */
 export class HostProcess {
@@ -12,8 +11,8 @@ export class HostProcess {
   #admit: ((link: Link) => Promise<void>) | null = null;
   #isUsable = true;
 
-  constructor(options: Omit<SpawnOptions, 'script' | 'onOutput'>) {
-    this.child = spawnProcess({ ...options, script: HOST_SCRIPT, onOutput: (...output) => this.onOutput(...output) });
+  constructor(options: Omit<SpawnOptions, 'onOutput'>) {
+    this.child = spawnProcess({ ...options, onOutput: (...output) => this.onOutput(...output) });
     const { channel } = this.child;
     const onFailure = (): void => {
       this.#isUsable = false;

@@ -1,6 +1,7 @@
 import type { LaunchSettings } from '../config/launch-settings.ts';
 import type { Reaper } from '../os/index.ts';
 import type { Core } from '../server/core.ts';
+import { HOST_SCRIPT, SPARE_SCRIPT } from './built-files.ts';
 import { HostProcess } from './host-process.ts';
 
 /** Starting a replacement at once would take a core from the app that is being launched. */
@@ -36,7 +37,7 @@ export class Spares {
   /** A spare, if one is the same as a process started now for this app would be. */
   obtain(dir: string, { env, nodeArgs }: LaunchSettings): HostProcess {
     const spare = nodeArgs.length === 0 && Object.keys(env).length === 0 ? this.#take() : undefined;
-    return spare ?? this.#start(dir, { env, nodeArgs });
+    return spare ?? this.#start(HOST_SCRIPT, dir, { env, nodeArgs });
   }
 
   async close(): Promise<void> {
@@ -64,16 +65,22 @@ export class Spares {
   #fill(): void {
     this.#refill = undefined;
     while (this.#ready.size < this.#wanted && !ACTS_AT_START.test(process.env.NODE_OPTIONS ?? '')) {
-      const spare = this.#start(this.#core.directory.dir, { env: {}, nodeArgs: [] });
+      const spare = this.#start(SPARE_SCRIPT, this.#core.directory.dir, { env: {}, nodeArgs: [] });
       spare.onOutput = (line) => this.#core.log.warn('Spare', line);
       spare.child.exited.then(() => this.#discard(spare));
       this.#ready.set(spare, JSON.stringify(process.env));
     }
   }
 
-  #start(cwd: string, { env, nodeArgs }: LaunchSettings): HostProcess {
+  #start(script: string, cwd: string, { env, nodeArgs }: LaunchSettings): HostProcess {
     const reaper = this.#reaper;
-    return new HostProcess({ reaper, cwd, nodeArgs, env: { NODEBINDER_DIR: this.#core.directory.dir, ...env } });
+    return new HostProcess({
+      script,
+      reaper,
+      cwd,
+      nodeArgs,
+      env: { NODEBINDER_DIR: this.#core.directory.dir, ...env },
+    });
   }
 
   #discard(spare: HostProcess): void {
