@@ -77,9 +77,9 @@ test.runIf(process.platform === 'linux')(
     await a.keep('last words', 'goodbye');
     const listener = expose({ open: (_name, words) => heard.push(words) });
     // Large enough to be written at once, so that the event loop need not turn before the next write finds the death.
-    const dying = send(a.binder, 'passOnAndDie', 'last words', listener, 'x'.repeat(2000));
+    const dying = send(a.binder, 'passOnAndDie', 'last words', listener, 'x'.repeat(20_000));
     blockUntilDead(pid);
-    const late = Promise.allSettled([send(a.binder, 'echo', 'x'.repeat(2000)), a.echo('x'.repeat(2000))]);
+    const late = Promise.allSettled([send(a.binder, 'echo', 'x'.repeat(20_000)), a.echo('x'.repeat(20_000))]);
     expect((await late).map(({ reason }) => reason?.name)).toEqual(['DeadObjectException', 'DeadObjectException']);
     expect(heard.items).toEqual(['goodbye']);
     await Promise.all([dying, probes.died(pid)]);

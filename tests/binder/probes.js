@@ -56,5 +56,8 @@ export function blockUntilDead(pid) {
   const pause = new Int32Array(new SharedArrayBuffer(4));
   // Descriptors close when the last thread ends.
   const isZombie = () => /^State:\sZ.*^Threads:\s1$/ms.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
-  while (!isZombie()) Atomics.wait(pause, 0, 0, 5);
+  // The test's own timeout cannot fire while the loop is blocked.
+  for (const giveUpAt = Date.now() + 50_000; !isZombie(); Atomics.wait(pause, 0, 0, 5)) {
+    if (Date.now() > giveUpAt) throw new Error(`Process ${pid} did not die.`);
+  }
 }

@@ -2,14 +2,15 @@ import { QueueFullException } from '../errors/exceptions.ts';
 import type { Parcel } from '../parcel/parcel.ts';
 import { type Frame, FrameKind, NO_ADDRESS } from '../wire/frame.ts';
 import { checkOptions, raceOptions, watchOptions } from './call-options.ts';
+import { CallTable } from './call-table.ts';
 import type { CallOptions, IBinder } from './ibinder.ts';
-import { nextFreeId } from './ids.ts';
 import type { Import } from './imports.ts';
 import type { Peer } from './peer.ts';
 import { MAX_CALLS_IN_FLIGHT, ONEWAY_OVERHEAD_BYTES } from './queue-limits.ts';
 import { readFailure, Status } from './replies.ts';
 
 interface PendingCall {
+  readonly id: number;
   /** Held so that the proxy is not collected, and released, while its call is out. */
   readonly proxy: IBinder;
   readonly readReply: (reply: Parcel | null, context: never) => unknown;
@@ -22,8 +23,7 @@ interface PendingCall {
 /** The calls that we make to one other party. */
 export class OutgoingCalls {
   readonly #peer: Peer;
-  readonly #pending = new Map<number, PendingCall>();
-  #lastId = 0;
+  readonly #pending = new CallTable<PendingCall>();
 
   constructor(peer: Peer) {
     this.#peer = peer;
@@ -45,12 +45,12 @@ export class OutgoingCalls {
     return new Promise<T>((resolve, reject) => {
       if (options !== undefined) checkOptions(options);
       if (this.#pending.size >= MAX_CALLS_IN_FLIGHT) throw tooManyCalls(this.#peer.name);
-      const id = nextFreeId(this.#lastId, this.#pending);
-      this.#lastId = id;
+      const id = this.#pending.freeId();
       this.#peer.parcels.write(FrameKind.Call, id, target, code, data);
       const stopWatching = options === undefined ? null : this.#watch(id, options);
-      this.#pending.set(id, { proxy, readReply, context, resolve, reject, stopWatching });
-      this.#peer.outbox.schedule();
+      this.#pending.add({ id, proxy, readReply, context, resolve, reject, stopWatching });
+      if (this.#pending.size === 1) this.#peer.outbox.scheduleLoneCall();
+      else this.#peer.outbox.schedule();
     });
   }
 
@@ -85,11 +85,11 @@ export class OutgoingCalls {
 
   /** Cancels the calls that were made through `proxy`. */
   abandon(proxy: IBinder, makeError: () => Error): void {
-    for (const [id, call] of this.#pending) if (call.proxy === proxy) this.#cancel(id, makeError());
+    for (const call of this.#pending.all()) if (call.proxy === proxy) this.#cancel(call.id, makeError());
   }
 
   close(): void {
-    for (const id of this.#pending.keys()) this.#finish(id)?.reject(this.#peer.deadError());
+    for (const { id } of this.#pending.all()) this.#finish(id)?.reject(this.#peer.deadError());
   }
 
   #watch(id: number, options: CallOptions): () => void {
@@ -102,10 +102,8 @@ export class OutgoingCalls {
   }
 
   #finish(id: number): PendingCall | undefined {
-    const call = this.#pending.get(id);
-    if (call === undefined) return undefined;
-    this.#pending.delete(id);
-    call.stopWatching?.();
+    const call = this.#pending.take(id);
+    call?.stopWatching?.();
     return call;
   }
 }

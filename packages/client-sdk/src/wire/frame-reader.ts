@@ -1,3 +1,4 @@
+import { allocateBlob } from './blob-memory.ts';
 import {
   Frame,
   FrameKind,
@@ -79,7 +80,7 @@ export class FrameReader {
 
   #begin(unfinished: Unfinished, length: number): Uint8Array {
     this.#unfinished = unfinished;
-    this.#target = allocate(length);
+    this.#target = unfinished === 'blob' ? allocateBlob(length) : allocate(length);
     this.#filled = 0;
     return this.#target;
   }

@@ -1,3 +1,4 @@
+import { beginRead, endRead } from './batching.ts';
 import { type Address, type Frame, type FrameKind, ProtocolError } from './frame.ts';
 import { FrameReader } from './frame-reader.ts';
 import { FrameWriter } from './frame-writer.ts';
@@ -98,11 +99,14 @@ export class Link {
 
   #read(count: number, buffer: Uint8Array): boolean {
     if (this.pollMicros > 0) pollFor(this.pollMicros);
+    beginRead();
     try {
       this.#reader.commit(count, buffer);
     } catch (error) {
       this.destroy(error as Error);
       if (!(error instanceof ProtocolError)) throw error;
+    } finally {
+      endRead();
     }
     return true;
   }

@@ -20,7 +20,9 @@ const packr = new Packr({ useRecords: false }) as unknown as {
   pack(value: WireValue, mode: number): Packed;
   useBuffer(buffer: Buffer): void;
 };
-const unpackr = new Unpackr({ useRecords: false, copyBuffers: true, int64AsType: 'bigint' });
+// There are no record structures, but without a list of them msgpackr makes one for every message.
+const unpackr = new Unpackr({ useRecords: false, structures: [], copyBuffers: true, int64AsType: 'bigint' });
+const range = { start: 0, end: 0 };
 
 export function pack(values: WireValue[]): Packed {
   const packed = packr.pack(values, BORROW_BUFFER);
@@ -32,7 +34,9 @@ export function pack(values: WireValue[]): Packed {
 /** Gives null unless the bytes are exactly one array of wire values. Nothing in the result aliases `bytes`. */
 export function unpack(bytes: Uint8Array, start: number, end: number): WireValue[] | null {
   if (!isWireValue(bytes, start, end)) return null;
-  const values: WireValue = unpackr.unpack(bytes, { start, end });
+  range.start = start;
+  range.end = end;
+  const values: WireValue = unpackr.unpack(bytes, range);
   // msgpackr keeps a view of its last input.
   if (bytes.length > LARGEST_KEPT_BUFFER) unpackr.unpack(NIL);
   return Array.isArray(values) ? values : null;

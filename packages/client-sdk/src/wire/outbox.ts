@@ -1,21 +1,12 @@
 import { type Deferred, deferred } from '../util/deferred.ts';
+import { flushLater } from './batching.ts';
 import { giveBack } from './blob-pool.ts';
 import { FrameWriter } from './frame-writer.ts';
 import type { Link } from './link.ts';
 
-/** A batch leaves early at this size, so that the other process works on it while this one makes the next. */
-const EARLY_FLUSH_BYTES = 1024;
-
-let unflushed: Outbox[] = [];
-
-function flushAll(): void {
-  const outboxes = unflushed;
-  unflushed = [];
-  for (const outbox of outboxes) outbox.flushScheduled();
-}
-
-// Small writes are synchronous, so what a program sent just before process.exit() still leaves.
-process.on('exit', flushAll);
+/** A batch leaves early at either size, so that the other process works on it while this one makes the next. */
+const EARLY_FLUSH_FRAMES = 64;
+const EARLY_FLUSH_BYTES = 16 * 1024;
 
 /** Frames on their way to one process: held until there is a link, then written once per tick. */
 export class Outbox extends FrameWriter {
@@ -24,6 +15,8 @@ export class Outbox extends FrameWriter {
   readonly #lostError: () => Error;
   #link: Link | null = null;
   #scheduled = false;
+  #frames = 0;
+  #lastBatchFrames = 0;
   #waiter: Deferred<void> | null = null;
 
   constructor(lostError: () => Error) {
@@ -42,12 +35,18 @@ export class Outbox extends FrameWriter {
 
   /** Call after each frame. */
   schedule(): void {
-    if (this.eager || this.length >= EARLY_FLUSH_BYTES) {
+    if (this.eager || ++this.#frames >= EARLY_FLUSH_FRAMES || this.length >= EARLY_FLUSH_BYTES) {
       this.flush();
     } else if (!this.#scheduled) {
       this.#scheduled = true;
-      if (unflushed.push(this) === 1) process.nextTick(flushAll);
+      flushLater(this);
     }
+  }
+
+  /** In place of `schedule`, for the only call that is out. If the last batch was of one too, none is likely to follow. */
+  scheduleLoneCall(): void {
+    if (this.#lastBatchFrames > 1) this.schedule();
+    else this.flush();
   }
 
   /** Resolves when the OS has the frames written so far. Call it after writing a frame and before `schedule`. */
@@ -69,6 +68,8 @@ export class Outbox extends FrameWriter {
     if (link === null || this.length === 0) return;
     const waiter = this.#waiter;
     this.#waiter = null;
+    this.#lastBatchFrames = this.#frames;
+    this.#frames = 0;
     link.write(this.take(), waiter === null ? undefined : (written) => this.#settle(waiter, written));
     if (link.backlog === 0) this.rewind();
   }

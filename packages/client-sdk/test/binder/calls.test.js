@@ -193,3 +193,17 @@ test('a parcel whose bytes are in shared memory gives its reader a copy', () => 
   const bytes = parcel.createByteArray();
   expect([bytes.buffer.byteLength, bytes.every((byte) => byte === 7)]).toEqual([20_000, true]);
 });
+
+test('calls that stay out for long keep their own replies while thousands of others come and go', async () => {
+  const gate = deferred();
+  const { proxy } = serve(({ slow, value }) => (slow ? gate.promise.then(() => value) : value));
+  const numbers = (count) => Array.from({ length: count }, (_, value) => value);
+  const slow = [];
+  for (const value of numbers(40)) {
+    slow.push(call(proxy, { slow: true, value }));
+    const quick = numbers(3 * value);
+    expect(await Promise.all(quick.map((each) => call(proxy, { value: each })))).toEqual(quick);
+  }
+  gate.resolve();
+  expect(await Promise.all(slow)).toEqual(numbers(40));
+});
