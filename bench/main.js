@@ -11,8 +11,8 @@ const USAGE = 'Usage: npm run bench -- [calls] [startUp] [scale] [--json] [--qui
 const PARTS = { calls: measureCalls, startUp: measureStartUp, scale: measureScale };
 
 const FULL = {
-  calls: { rounds: 11, ms: 100, warmUpMs: 400 },
-  startUp: { starts: 11, settleMs: 350 },
+  calls: { rounds: 9, ms: 150, warmUpMs: 500 },
+  startUp: { warmUps: 3, starts: 11, settleMs: 350 },
   scale: {
     processes: [10, 100],
     bindings: [1000, 10_000],
@@ -26,7 +26,7 @@ const FULL = {
 /** Only shows that the benchmark works: its figures mean nothing. */
 const QUICK = {
   calls: { rounds: 1, ms: 5, warmUpMs: 5 },
-  startUp: { starts: 1, settleMs: 0 },
+  startUp: { warmUps: 0, starts: 1, settleMs: 0 },
   scale: { processes: [1, 2], bindings: [10, 20], references: [100, 200], operations: 2, idleMs: 10, fallMs: 0 },
 };
 

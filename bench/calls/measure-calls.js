@@ -9,11 +9,19 @@ import { median } from '../support/statistics.js';
 const APP = new URL('../app', import.meta.url);
 const CALLS = ['roundTrip', 'pipelined', 'records', 'bytes'];
 
+/** A round trip's time depends on where the scheduler puts the two processes, so it is sampled more often. */
+const SLICES = { roundTrip: 3 };
+
 /** `daemon` holds the options of a contender of ours. A peer is a library that a user might pick instead. */
 export const CONTENDERS = [
   { name: 'nodebinder', module: 'aidl', workloads: CALLS, daemon: {} },
   { name: 'nodebinder, Messenger', module: 'messenger', workloads: ['roundTrip', 'pipelined', 'oneWay'], daemon: {} },
-  { name: 'nodebinder, polling', module: 'aidl', workloads: ['roundTrip'], daemon: { busyPollMicros: 100 } },
+  {
+    name: 'nodebinder, polling',
+    module: 'aidl',
+    workloads: ['roundTrip', 'pipelined'],
+    daemon: { busyPollMicros: 100 },
+  },
   { name: 'bare socket', module: 'socket', workloads: ['roundTrip'] },
   ...[
     {
@@ -62,9 +70,14 @@ async function runRounds(entrants, { rounds, ms, warmUpMs, workloads = /./ }) {
   for (const { child, workload } of turns.flat()) await child.ask({ workload, ms: warmUpMs });
   for (let round = 0; round < rounds; round++) {
     showProgress(`calls: round ${round + 1} of ${rounds}`);
-    // Each round starts with another contender, so that none always follows the same one.
-    for (const { child, workload, results } of turns.flatMap((row) => rotate(row, round))) {
-      results.push(await child.ask({ workload, ms }));
+    for (const row of turns) {
+      const slices = SLICES[row[0]?.workload] ?? 1;
+      for (let slice = 0; slice < slices; slice++) {
+        // Each pass starts with another contender, so that none always follows the same one.
+        for (const { child, workload, results } of rotate(row, round * slices + slice)) {
+          results.push(await child.ask({ workload, ms: ms / slices }));
+        }
+      }
     }
   }
 

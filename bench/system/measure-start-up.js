@@ -7,17 +7,18 @@ import { appPid, bindAndCall, residentMiB, settle, withSystem } from './common.j
 const RESTART_AT_ONCE = { restart: { delayMs: 0, crashLimit: Infinity } };
 
 /** Medians of interleaved rounds: milliseconds to the first reply, and MiB resident when idle. */
-export function measureStartUp({ starts, settleMs }) {
+export function measureStartUp({ warmUps, starts, settleMs }) {
   return withSystem(RESTART_AT_ONCE, (...withSpare) =>
     withSystem({ ...RESTART_AT_ONCE, spareProcesses: 0 }, async (...withNone) => {
       const rounds = [];
-      for (let round = 1; round <= starts; round++) {
-        showProgress(`start-up: round ${round} of ${starts}`);
+      for (let round = 1; round <= warmUps + starts; round++) {
+        showProgress(`start-up: round ${round} of ${warmUps + starts}`);
         const bare = await forkBare(settleMs);
         const spare = await bindThenKill(...withSpare, settleMs);
         const none = await bindThenKill(...withNone, settleMs);
         rounds.push({ ...bare, ...spare, bindNoSpareMs: none.bindMs, restartNoSpareMs: none.restartMs });
       }
+      rounds.splice(0, warmUps);
       return Object.fromEntries(Object.keys(rounds[0]).map((key) => [key, median(rounds.map((it) => it[key]))]));
     }),
   );
