@@ -7,7 +7,7 @@ const LARGEST_LIMIT = 5_000_000;
 const STEPS = 2;
 
 class PrimeCounter extends IPrimeCounter.Stub {
-  async countPrimes(limit: number, listener: IProgressListener): Promise<PrimeReport> {
+  async countPrimes(limit: number, listener: IProgressListener | null): Promise<PrimeReport> {
     if (limit > LARGEST_LIMIT) throw new IllegalArgumentException(`The limit may be at most ${LARGEST_LIMIT}.`);
     const report = { count: 0, largest: 0 };
     for (let step = 1, candidate = 2; step <= STEPS; step++) {
@@ -17,7 +17,7 @@ class PrimeCounter extends IPrimeCounter.Stub {
         report.count++;
         report.largest = candidate;
       }
-      await listener.onProgress((100 * step) / STEPS);
+      await listener?.onProgress((100 * step) / STEPS);
     }
     return report;
   }

@@ -1,3 +1,4 @@
+export { awaitsChannel } from './awaits-channel.ts';
 export { captureStack, isBeingDebugged } from './capture-stack.ts';
 export type { OnOutput, OutputStream } from './child-output.ts';
 export { RuntimeDirectoryError } from './errors.ts';

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { DEFAULT_LIMITS } from '../lifecycle/index.ts';
-import { captureStack, isBeingDebugged } from '../os/index.ts';
+import { awaitsChannel, captureStack, isBeingDebugged } from '../os/index.ts';
 import { deadline, settlesWithin } from '../server/clock.ts';
 import type { Core } from '../server/core.ts';
 import type { AppProcess } from './app-process.ts';
@@ -29,15 +29,20 @@ export function watchCallback(
   return watch(limitMs, () => handleAnr(core, process, component, `${callback} took over ${limitMs} ms`, limitMs));
 }
 
-/** Pings the process, twice in each ANR limit and never while a ping is out, for as long as it lives. */
+/**
+ * Looks at the process twice in each ANR limit, for as long as it lives, and pings it unless it is plainly idle. All
+ * processes are looked at in the same moment, as waking up is most of the cost.
+ */
 export function watchEventLoop(core: Core, process: AppProcess): void {
   const limitMs = anrMsOf(core);
   if (limitMs === Infinity) return;
+  const periodMs = Math.min(limitMs / 2, 2 ** 31 - 1);
   let timer: NodeJS.Timeout;
   const probeLater = (): void => {
-    timer = setTimeout(probe, Math.min(limitMs / 2, 2 ** 31 - 1));
+    timer = setTimeout(probe, Math.ceil(periodMs - (performance.now() % periodMs)));
   };
   const probe = async (): Promise<void> => {
+    if (awaitsChannel(process.info.pid)) return probeLater();
     const answered = ping(process);
     const stopWatching = watch(limitMs, () =>
       judge(core, process, limitMs, () => reportBlockedLoop(core, process, limitMs, answered)),
