@@ -87,6 +87,7 @@ class Chaos {
     if (!ledger.hasFaults) for (const name of PACKAGES) await (await caller.peer(name)).close();
     await context.close();
     if (!ledger.hasFaults) await this.#rest(tables);
+    if (!ledger.hasFaults) await this.#fillLog(tables);
     // Buffers are freed after the collection that finds them, and finalizers let go of more.
     for (let round = 0; round < 4; round++) {
       globalThis.gc();
@@ -175,6 +176,17 @@ class Chaos {
       ledger.fault('unexpectedErrors', 'the spare was not replaced');
     if (!(await eventually(() => childrenOf(process.pid).length <= this.#childrenAtRest)))
       ledger.fault('orphans', `among ${childrenOf(process.pid)}`);
+  }
+
+  /** The daemon keeps megabytes of its latest log. Filled with one line, that weighs the same at both measurements. */
+  async #fillLog(tables) {
+    const context = await this.#server.connect();
+    const missing = new Intent().setClassName('filler', '.Filler');
+    const isFiller = ({ msg }) => msg.includes('filler');
+    do await Promise.all(Array.from({ length: 1000 }, () => context.startService(missing)));
+    while (!this.#server.recentLog().every(isFiller));
+    await context.close();
+    await eventually(async () => isDeepStrictEqual((await this.#server.dump()).tables, tables));
   }
 
   async #close() {
