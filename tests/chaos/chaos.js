@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { getHeapCodeStatistics } from 'node:v8';
 import { Intent } from 'nodebinder';
 import { startSystemServer } from 'nodebinder/server';
 import { writeApp } from '../support/apps.js';
@@ -11,8 +12,10 @@ import { Random } from './random.js';
 
 /** What has not happened after this long never will. */
 const PATIENCE_MS = 45_000;
-/** Compiled code and the bounded lists of recent deaths and dropped starts grow a little after the warm-up. */
-const HEAP_ALLOWANCE_BYTES = 2 ** 20;
+/** Twice what the daemon keeps, so that the table behind its log has reached its final size. */
+const FILLER_LINES = 20_000;
+/** V8's type feedback, and the bounded lists of recent deaths and dropped starts, grow by half of this. */
+const HEAP_ALLOWANCE_BYTES = 2 * 2 ** 20;
 
 /**
  * Kills apps while they call each other, in two spells with a rest after each. The first, a tenth of the kills, warms
@@ -94,7 +97,10 @@ class Chaos {
       await sleep(20);
     }
     const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
-    return { descriptors: readdirSync('/dev/fd').length, heapBytes: heapUsed + arrayBuffers, residentBytes: rss };
+    // V8 goes on compiling for as long as the run lasts, and keeps the code on the heap.
+    const { code_and_metadata_size: code, bytecode_and_metadata_size: bytecode } = getHeapCodeStatistics();
+    const heapBytes = heapUsed + arrayBuffers - code - bytecode;
+    return { descriptors: readdirSync('/dev/fd').length, heapBytes, residentBytes: rss };
   }
 
   /** A victim is audited first, since its death would hide a call that it was left waiting for. */
@@ -182,9 +188,9 @@ class Chaos {
   async #fillLog(tables) {
     const context = await this.#server.connect();
     const missing = new Intent().setClassName('filler', '.Filler');
-    const isFiller = ({ msg }) => msg.includes('filler');
-    do await Promise.all(Array.from({ length: 1000 }, () => context.startService(missing)));
-    while (!this.#server.recentLog().every(isFiller));
+    for (let lines = 0; lines < FILLER_LINES; lines += 1000) {
+      await Promise.all(Array.from({ length: 1000 }, () => context.startService(missing)));
+    }
     await context.close();
     await eventually(async () => isDeepStrictEqual((await this.#server.dump()).tables, tables));
   }
