@@ -14,7 +14,7 @@ import { Random } from './random.js';
 const PATIENCE_MS = 45_000;
 /** Twice what the daemon keeps, so that the table behind its log has reached its final size. */
 const FILLER_LINES = 20_000;
-/** V8's type feedback, and the bounded lists of recent deaths and dropped starts, grow by half of this. */
+/** V8's type feedback, and the bounded lists of recent deaths and dropped starts, grow by up to half of this. */
 const HEAP_ALLOWANCE_BYTES = 2 * 2 ** 20;
 
 /**
