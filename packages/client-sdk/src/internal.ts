@@ -41,6 +41,7 @@ export * from './system/trace-protocol.ts';
 export { type Deferred, deferred } from './util/deferred.ts';
 export { Fifo } from './util/fifo.ts';
 export { throwUncaught } from './util/thenable.ts';
+export { LONGEST_TIMER_MS } from './util/timers.ts';
 export * from './view/protocol.ts';
 export { type Address, NO_ADDRESS } from './wire/frame.ts';
 export { DEFAULT_MAX_TRANSACTION_BYTES, FORWARDING_ALLOWANCE_BYTES, MiB } from './wire/limits.ts';

@@ -1,8 +1,7 @@
 import { describe } from '../errors/describe.ts';
 import { IllegalArgumentException, TimeoutException } from '../errors/exceptions.ts';
+import { LONGEST_TIMER_MS } from '../util/timers.ts';
 import type { CallOptions } from './ibinder.ts';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 type OnCancel = (reason: unknown) => void;
 

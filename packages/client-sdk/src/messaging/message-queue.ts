@@ -4,6 +4,7 @@ import { Log } from '../logging/log.ts';
 import { type Deferred, deferred } from '../util/deferred.ts';
 import { Heap } from '../util/heap.ts';
 import { isThenable, throwUncaught } from '../util/thenable.ts';
+import { LONGEST_TIMER_MS } from '../util/timers.ts';
 import { type Letter, type Mailbox, precedes } from './mailbox.ts';
 import type { Message } from './message.ts';
 
@@ -14,7 +15,6 @@ export interface IdleHandler {
 
 /** @internal The due time of a message that goes ahead of all others. */
 export const FRONT = -Infinity;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs the messages of a looper's handlers, on Node's event loop, in the order in which they fall due. */
 export class MessageQueue {

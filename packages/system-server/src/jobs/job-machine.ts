@@ -1,4 +1,4 @@
-import { STOP_REASONS } from '@nodebinder/client-sdk/internal';
+import { LONGEST_TIMER_MS, STOP_REASONS } from '@nodebinder/client-sdk/internal';
 import type { Clock } from '../lifecycle/index.ts';
 import { type Condition, type Conditions, conditionsOf, unmetConditions } from './conditions.ts';
 import type { Job, JobEffect, Run } from './job.ts';
@@ -6,8 +6,6 @@ import type { JobOutcome } from './job-control.ts';
 import type { JobLimits } from './limits.ts';
 import { nextPeriodTiming, type RetryCause, retryTiming } from './timing.ts';
 
-/** Node fires a longer timer at once. Waking early is harmless: the machine looks at the clock and sleeps again. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** A bind can fail at once, so without this a job with no back-off would spin. */
 const UNREACHABLE_WAIT_MS = 1000;
 
@@ -307,6 +305,7 @@ export class JobMachine {
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
     if (next === Infinity || this.#isShutDown) return;
+    // Waking early is harmless: the machine looks at the clock and sleeps again.
     this.#cancelTimer = this.#clock.after(Math.min(Math.ceil(next - now), LONGEST_TIMER_MS), () => this.#review());
   }
 

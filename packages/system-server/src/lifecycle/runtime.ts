@@ -1,11 +1,9 @@
+import { LONGEST_TIMER_MS } from '@nodebinder/client-sdk/internal';
 import type { Effect } from './effects.ts';
 import type { Limits } from './limits.ts';
 import type { Clock } from './vocabulary.ts';
 
 export type Cancel = () => void;
-
-/** Node fires a longer timer at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The machine's only contact with the world: time comes in, effects go out. */
 export class Runtime {

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { LONGEST_TIMER_MS } from '@nodebinder/client-sdk/internal';
 import { DEFAULT_LIMITS } from '../lifecycle/index.ts';
 import { awaitsChannel, captureStack, isBeingDebugged } from '../os/index.ts';
 import { deadline, settlesWithin } from '../server/clock.ts';
@@ -36,7 +37,7 @@ export function watchCallback(
 export function watchEventLoop(core: Core, process: AppProcess): void {
   const limitMs = anrMsOf(core);
   if (limitMs === Infinity) return;
-  const periodMs = Math.min(limitMs / 2, 2 ** 31 - 1);
+  const periodMs = Math.min(limitMs / 2, LONGEST_TIMER_MS);
   let timer: NodeJS.Timeout;
   const probeLater = (): void => {
     timer = setTimeout(probe, Math.ceil(periodMs - (performance.now() % periodMs)));

@@ -1,6 +1,6 @@
+import { LONGEST_TIMER_MS } from '@nodebinder/client-sdk/internal';
 import type { Clock } from '../lifecycle/index.ts';
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const SLICES = 4;
 /** A timer that is later than this shows that the daemon was not running. */
 const STALL_MS = 250;
