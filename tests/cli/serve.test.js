@@ -137,7 +137,12 @@ test('--watch compiles AIDL and restarts only the app that changed, and not for 
   const daemon = await serve(['--watch', '--no-state', '--dir', dir, edited, appWith({ package: 'com.test.other' })]);
   const [service, other] = await Promise.all([bind(dir, 'com.test.edited'), bind(dir, 'com.test.other')]);
   const [{ pid: otherPid }, firstPid] = await Promise.all([other.about(), service.pid()]);
-  const restarted = () => daemon.printed(/ended: its app was updated/);
+  // Until this process has seen the death too, a call would count as in flight.
+  const restarted = () =>
+    Promise.all([
+      new Promise((binderDied) => service.binder.linkToDeath({ binderDied })),
+      daemon.printed(/ended: its app was updated/),
+    ]);
   expect(await service.say()).toBe('a1');
 
   writeFiles(edited, { 'data.json': {}, 'lib/word.js': 'export const word = ;' });
