@@ -10,7 +10,11 @@ import { bundle, scratch, start } from './support.js';
 
 async function claim(dir) {
   const claimed = await claimRuntimeDirectory(dir);
-  onTestFinished(() => claimed.release());
+  onTestFinished(() => {
+    claimed.release();
+    // A claim whose lock a test has taken away rightly leaves its directory alone.
+    if (dir === undefined) fs.rmSync(claimed.dir, { recursive: true, force: true });
+  });
   return claimed;
 }
 
